@@ -1,0 +1,1 @@
+"""From a radio-propagation campaign's raw files to climatology tables."""

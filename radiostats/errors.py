@@ -1,0 +1,20 @@
+"""The errors that a user can cure. Each message names the place, the cause and the cure."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RadiostatsError(Exception):
+    """A call, campaign file or output folder that cannot be used."""
+
+
+class UnreadableError(Exception):
+    """A raw file that cannot be read. The caller adds the file's name."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    options = sorted(known)
+    if nearest := get_close_matches(word, options, n=1):
+        return f'Did you mean "{nearest[0]}"?'
+    return f"Choose from: {', '.join(options[:30])}{', ...' if len(options) > 30 else ''}."

@@ -1,0 +1,1 @@
+"""Declarative schemas of the records and the tables, read by ``radiostats.schema``."""
