@@ -1,0 +1,1 @@
+"""A seeded, physically plausible measurement campaign near Warsaw."""

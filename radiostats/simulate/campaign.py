@@ -1,0 +1,171 @@
+"""Put the instruments together: their files, and the campaign.toml that describes them."""
+
+import json
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from radiostats.arrays import BoolArray, IntArray
+from radiostats.errors import RadiostatsError
+from radiostats.simulate import gauge, hops, links, soundings
+from radiostats.simulate.multipath import Night, draw_nights
+from radiostats.simulate.rain import Cell, draw_cells
+from radiostats.simulate.span import DAY_S, Span, outages
+
+GAUGE_ID = "gauge"
+# gzip (16) with its smallest window (9). Rows differ in a digit or two from those just before, and
+# short back-references cost fewer bits: a quarter smaller than the default. zlib writes no mtime.
+GZIP_WBITS = 16 + 9
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A raw file, its text (made as it is written) and the sources that read it."""
+
+    name: str
+    text: Iterator[str]
+    kind: str
+    sources: list[dict[str, object]]
+
+
+def write_campaign(folder: Path, start: date, days: int, seed: int) -> list[Path]:
+    """Write a simulated campaign into the folder and return its files. Nothing is overwritten."""
+    span = _checked_span(start, days, seed)
+    files = _data_files(span)
+    label = f"# Simulated, not measured: radiostats simulate --start {start} --days {days} --seed {seed}\n"
+    texts: dict[Path, Iterable[str]] = {folder / file.name: chain([label], file.text) for file in files}
+    texts[folder / "README.md"] = [label, _readme(files)]
+    texts[folder / "campaign.toml"] = [label, _settings(files)]  # last, so half a campaign cannot be run
+    if taken := [path.name for path in texts if path.exists()]:
+        raise RadiostatsError(
+            f"{folder}: already holds {', '.join(taken)}, and simulate never overwrites.\n"
+            "Name another folder, or remove those files."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, text in texts.items():
+            _write(path, text)
+    except OSError as error:
+        raise RadiostatsError(
+            f"{folder}: cannot write there ({error.strerror}).\nName a folder that you can write to."
+        ) from error
+    return list(texts)
+
+
+def _checked_span(start: date, days: int, seed: int) -> Span:
+    if not 1 <= days <= (date.max - start).days:
+        raise RadiostatsError(f"Cannot simulate {days} days. Give 1 or more, ending before the year 10000.")
+    if seed < 0:
+        raise RadiostatsError(f"The seed {seed} is negative. Give 0 or more.")
+    return Span(start, days, seed)
+
+
+def _data_files(span: Span) -> list[DataFile]:
+    cells = draw_cells(span)
+    tips_s = gauge.tip_times(span, cells)
+    dry = ~np.isin(np.arange(span.days), tips_s // DAY_S)
+    nights = draw_nights(span, dry)
+    return [
+        *([_soundings_file(span, dry)] if dry.any() else []),
+        _gauge_file(span, tips_s),
+        _links_file(span, cells),
+        *(_tape_file(span, hop, nights) for hop in hops.HOPS),
+    ]
+
+
+def _soundings_file(span: Span, dry: BoolArray) -> DataFile:
+    source: dict[str, object] = {
+        "id": "balloon",
+        "latitude": soundings.SITE.latitude,
+        "longitude": soundings.SITE.longitude,
+        "elevation_m": soundings.ELEVATION_M,
+        "slots": ["sunrise", *(f"{slot:%H:%M}" for slot in soundings.CLOCK_SLOTS)],
+    }
+    return DataFile("soundings.csv.gz", soundings.soundings_text(span, dry), "soundings", [source])
+
+
+def _gauge_file(span: Span, tips_s: IntArray) -> DataFile:
+    down = outages(span, GAUGE_ID)
+    # A tip log cannot show its own outages: they look like dry weather.
+    source: dict[str, object] = {"id": GAUGE_ID, "records": "tips", "exclude": list(map(span.stamps, down))}
+    return DataFile("gauge.csv.gz", gauge.gauge_text(span, tips_s, down), "gauges", [source])
+
+
+def _links_file(span: Span, cells: list[Cell]) -> DataFile:
+    sources: list[dict[str, object]] = [
+        {
+            "id": link.id,
+            "columns": {"rsl": link.column},
+            "frequency_ghz": link.frequency_ghz,
+            "length_km": links.LENGTH_KM,
+            "polarization": "horizontal",
+            "gauge": GAUGE_ID,
+            "floor_dbm": link.floor_dbm,
+        }
+        for link in links.LINKS
+    ]
+    return DataFile("links.csv.gz", links.links_text(span, cells), "links", sources)
+
+
+def _tape_file(span: Span, hop: hops.Hop, nights: dict[int, Night]) -> DataFile:
+    source: dict[str, object] = {
+        "id": hop.id,
+        "format": "tape",
+        "frequency_ghz": hops.FREQUENCY_GHZ,
+        "length_km": hop.length_km,
+        "floor_dbm": hops.FLOOR_DBM,
+        "trigger_dbm": hop.trigger_dbm,
+        "idle_interval_s": hops.IDLE_INTERVAL_S,
+    }
+    if hop.coded:
+        source["calibration"] = [[code, hops.to_dbm(np.array(code))] for code in (0, hops.TOP_CODE)]
+    return DataFile(f"{hop.id}.tape.gz", hops.tape_text(span, hop, nights), "links", [source])
+
+
+def _settings(files: list[DataFile]) -> str:
+    lines = [
+        'name = "Simulated campaign near Warsaw"',
+        'timezone = "+01:00"',
+        'seasons = { summer = ["Jul", "Aug", "Sep"] }',
+    ]
+    for file in files:
+        for source in file.sources:
+            keys = {"id": source["id"], "files": file.name} | source
+            lines += ["", f"[[{file.kind}]]", *_toml_pairs(keys)]
+    return "\n".join(lines) + "\n"
+
+
+def _toml_pairs(table: dict[str, object]) -> list[str]:
+    """``key = value`` lines. JSON spells strings, numbers and lists as TOML does."""
+    return [
+        f"{key} = {{ {', '.join(_toml_pairs(value))} }}"
+        if isinstance(value, dict)
+        else f"{key} = {json.dumps(value)}"
+        for key, value in table.items()
+    ]
+
+
+def _readme(files: list[DataFile]) -> str:
+    rows = [
+        f"| `{file.name}` | {', '.join(str(source['id']) for source in file.sources)} |" for file in files
+    ]
+    return (
+        "\nEvery value in these files comes from a random model. They are for trying radiostats out:\n"
+        "do not plan a link with them. `campaign.toml` describes each source.\n\n"
+        "| file | sources |\n|---|---|\n" + "\n".join(rows) + "\n"
+    )
+
+
+def _write(path: Path, text: Iterable[str]) -> None:
+    with path.open("xb") as file:
+        if path.suffix == ".gz":
+            packer = zlib.compressobj(level=9, wbits=GZIP_WBITS, memLevel=9)
+            file.writelines(packer.compress(piece.encode()) for piece in text)
+            file.write(packer.flush())
+        else:
+            file.writelines(piece.encode() for piece in text)
