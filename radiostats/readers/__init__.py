@@ -1,0 +1,1 @@
+"""Raw files in, validated record batches out. ``formats`` lists the readers; ``screen`` checks them."""

@@ -1,0 +1,5 @@
+"""netCDF4 is not thread-safe, so every use of it in a process takes this lock."""
+
+from threading import RLock
+
+NETCDF_LOCK = RLock()

@@ -1,0 +1,165 @@
+"""What the runner asks of a product, and what it gives it.
+
+A product turns one series' month of records into a summary, and a series' summaries into tables.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, BoolArray, IntArray, Labels
+from radiostats.clock import SECOND
+from radiostats.settings import Source
+from radiostats.stats.periods import Periods, month_start, periods
+from radiostats.stats.timeline import Spans, count_steps, nominal_interval
+
+S = TypeVar("S", bound=Source)
+
+# Flat arrays by name. Every summary of a product has the same names and types.
+Summary = dict[str, AnyArray]
+# A table's rows by column, without `source`. A single value stands for a whole column; NaN is null.
+Columns = dict[str, AnyArray | Labels | str | float | bool]
+
+
+@dataclass(frozen=True)
+class Setting(Generic[S]):
+    """A source's keys, with what the campaign and the files add to them."""
+
+    source: S
+    zone: str  # in which months and hours count
+    seasons: Mapping[str, Sequence[str]]
+    stamp: str
+    records: str | None
+
+    @cached_property
+    def excluded(self) -> Spans:
+        return Spans.union(self.source.excluded(self.zone))
+
+
+@dataclass(frozen=True)
+class Month(Generic[S]):
+    """One series' records in a month and its margins: sorted by time, with repeats settled.
+
+    `values` has the columns that any of the files has: floats with NaN, or integer hundredths with NO_VALUE.
+    """
+
+    setting: Setting[S]
+    month: int
+    interval: int
+    time: IntArray  # the stamps
+    values: dict[str, AnyArray]
+    rejects: list[tuple[IntArray, str]] = field(
+        default_factory=list
+    )  # rows that the product leaves out, and why
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        return month_start(self.month, self.setting.zone), month_start(self.month + 1, self.setting.zone)
+
+    @property
+    def own(self) -> slice:
+        """The records stamped within the month."""
+        return slice(*np.searchsorted(self.time, self.bounds))
+
+    @property
+    def starts(self) -> IntArray:
+        """When each record's interval begins."""
+        return self.time - self.interval if self.setting.stamp == "end" else self.time
+
+    def reject(self, rows: BoolArray, reason: str) -> None:
+        """List the month's own among these records in the `rejected` table."""
+        self.rejects.append((np.flatnonzero(rows[self.own]) + self.own.start, reason))
+
+
+@dataclass(frozen=True)
+class History(Generic[S]):
+    """One series' summaries, by month in order. Months without records near them are absent."""
+
+    setting: Setting[S]
+    interval: int
+    metadata: Mapping[str, float | str]  # its columns of the `sources` table
+    summaries: dict[int, Summary]
+
+    def joined(self, name: str) -> AnyArray:
+        return np.concatenate([summary[name] for summary in self.summaries.values()])
+
+    def month_of_each(self, name: str) -> IntArray:
+        return np.repeat(list(self.summaries), [len(summary[name]) for summary in self.summaries.values()])
+
+    def periods(self, first: int, last: int) -> Periods:
+        return periods(first, last, self.setting.zone, self.setting.seasons)
+
+
+@dataclass
+class Outcome:
+    """A series' rows of each table. One without tables is dead."""
+
+    tables: dict[str, Columns] = field(default_factory=dict)
+    first: int | None = None  # start of valid time
+    last: int | None = None  # start of the last sample
+    coverage_percent: float = 0.0
+    status: str = "ok"
+    warnings: list[str] = field(default_factory=list)  # each with its cure, and without the source's name
+    headline: dict[str, float] = field(
+        default_factory=dict
+    )  # by a label with its unit, for the run's summary
+
+
+class Product(ABC, Generic[S]):
+    settings: ClassVar[type[Source]]
+    tables: ClassVar[tuple[str, ...]]
+
+    def record_keys(self, values: Mapping[str, AnyArray]) -> list[AnyArray]:
+        """What tells records of one time apart."""
+        return []
+
+    def additive(self, setting: Setting[S]) -> bool:
+        """Whether a file's records with one stamp add up."""
+        return False
+
+    def fixed_interval(self, setting: Setting[S]) -> int | None:
+        """The interval, where it does not come from the steps between stamps."""
+        return round(setting.source.interval_s * SECOND) if setting.source.interval_s else None
+
+    def steps(self, month: Month[S]) -> tuple[IntArray, IntArray]:
+        """The steps that decide the interval, with their counts. They must not depend on the interval."""
+        return count_steps(month.time[month.own])
+
+    def interval(self, setting: Setting[S], steps: IntArray, counts: IntArray) -> int | None:
+        return nominal_interval(steps, counts)
+
+    def margins(self, setting: Setting[S], interval: int) -> tuple[int, int]:
+        """How far before and after a month the records that bear on it may lie."""
+        return 0, 3 * interval
+
+    def silence(self, setting: Setting[S], interval: int) -> int:
+        """How long a working source may go without a record."""
+        return max(48 * 3600 * SECOND, 3 * interval)
+
+    def metadata(self, source: S) -> dict[str, Any]:
+        """The source's keys that are columns of the `sources` table."""
+        return {"latitude": source.latitude, "longitude": source.longitude}
+
+    @abstractmethod
+    def summarise(self, month: Month[S]) -> Summary: ...
+
+    @abstractmethod
+    def tabulate(self, history: History[S]) -> Outcome: ...
+
+
+def coverage(outcome: Outcome, spans: Periods, valid_ms: AnyArray, first: int, last: int, end: int) -> None:
+    """Fill in the outcome's span and its `coverage` table from each month's valid time."""
+    valid, length = spans.total(valid_ms), spans.total(spans.length_ms)
+    length[0] = end - first
+    # A month's last sample may hold into the next one.
+    percent = np.minimum(100 * valid / length, 100)
+    outcome.first, outcome.last, outcome.coverage_percent = first, last, float(percent[0])
+    outcome.tables["coverage"] = {
+        "period": Labels(np.arange(len(valid)), spans.names),
+        "valid_s": valid / SECOND,
+        "coverage_percent": percent,
+    }

@@ -1,0 +1,108 @@
+"""What every reader yields."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from radiostats.arrays import BoolArray, FloatArray, IntArray, Labels
+from radiostats.errors import UnreadableError
+
+NO_TIME = np.iinfo(np.int64).min
+BATCH_ROWS = 250_000
+
+Metadata = dict[str, float | str]
+LineText = Callable[[IntArray], pa.Array]
+
+
+class NoRecordsError(UnreadableError):
+    """Text without a table, which in an archive is a note to the reader and no fault."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Rows to list as rejected. A `benign` fault does not count towards refusing the file."""
+
+    rows: BoolArray
+    reason: str
+    benign: bool = False
+    cure: str = ""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows as the file has them: its units, its clock, and NaN for an empty value."""
+
+    line: IntArray
+    time: IntArray
+    values: dict[str, FloatArray]
+    series: Labels | None = None
+    profile: Labels | None = None
+    zoned: BoolArray | bool = False  # which times are UTC already
+    faults: Sequence[Fault] = ()
+    text: LineText | None = None  # the text of lines, where the file has lines
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Batch":
+        return replace(
+            self,
+            line=self.line[rows],
+            time=self.time[rows],
+            values={name: column[rows] for name, column in self.values.items()},
+            series=self.series and self.series[rows],
+            profile=self.profile and self.profile[rows],
+            zoned=self.zoned if isinstance(self.zoned, bool) else self.zoned[rows],
+            faults=[replace(fault, rows=fault.rows[rows]) for fault in self.faults],
+        )
+
+    def row_text(self, rows: IntArray) -> pa.Array:
+        """The rows as written, or else spelt out."""
+        if self.text:
+            return pc.utf8_slice_codeunits(self.text(self.line[rows]), 0, 500)
+        fields = [pa.array(np.datetime_as_string(self.time[rows].view("M8[ms]"), "s"), pa.string())]
+        if self.series:
+            fields.append(pa.array(self.series.names, pa.string()).take(self.series.codes[rows]))
+        for name, column in self.values.items():
+            fields.append(pc.binary_join_element_wise(name, pa.array(column[rows]).cast(pa.string()), "="))
+        return pc.binary_join_element_wise(*fields, " ")
+
+    @staticmethod
+    def join(batches: Sequence["Batch"]) -> "Batch":
+        """Screened batches end to end."""
+        if len(batches) == 1:
+            return batches[0]
+        series = [batch.series for batch in batches if batch.series]
+        profiles = [batch.profile for batch in batches if batch.profile]
+        return Batch(
+            line=np.concatenate([batch.line for batch in batches]),
+            time=np.concatenate([batch.time for batch in batches]),
+            values={
+                name: np.concatenate([batch.values[name] for batch in batches]) for name in batches[0].values
+            },
+            series=Labels.join(series) if series else None,
+            profile=Labels.join(profiles) if profiles else None,
+            zoned=True,
+        )
+
+
+@dataclass
+class Layout:
+    """How a file is read. A reader may add to `series` and `warnings` as it goes."""
+
+    format: str
+    columns: dict[str, str]  # our name -> the file's
+    units: dict[str, str] = field(default_factory=dict)  # those that the file states
+    zone: str | None = None  # of stamps without one, where the file states it
+    stamp: str = "start"
+    records: str | None = None
+    series: dict[str, Metadata] = field(default_factory=dict)
+    named_series: bool = False  # a lone series keeps its name in the tables
+    details: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+Reading = tuple[Layout, Iterator[Batch]]

@@ -1,0 +1,128 @@
+"""A raw file's content, whether plain, gzipped or in a zip archive. Raw files are only ever read."""
+
+import gzip
+import hashlib
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+
+from radiostats.errors import UnreadableError
+from radiostats.readers import limits
+
+CHUNK_BYTES = 4 << 20
+_HEAD_BYTES = 1 << 16
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+)
+
+
+@dataclass(frozen=True)
+class Member:
+    """One file's worth of bytes, which can be read any number of times."""
+
+    name: str  # inside the archive or workbook; else empty
+    chunks: Callable[[int], Iterator[bytes]]
+    path: Path | None = None  # where the bytes lie on disk as they are
+
+    @cached_property
+    def head(self) -> bytes:
+        return next(self.chunks(_HEAD_BYTES), b"")
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """A path to the bytes, for the libraries that need to seek."""
+        if self.path:
+            yield self.path
+            return
+        folder = Path(tempfile.mkdtemp(prefix="radiostats-"))
+        try:
+            with (folder / "member").open("wb") as file:
+                file.writelines(self.chunks(CHUNK_BYTES))
+            yield folder / "member"
+        finally:
+            shutil.rmtree(folder)
+
+
+def _plain_chunks(path: Path, size: int, chunk_bytes: int) -> Iterator[bytes]:
+    # Stops at `size`, so that a file which grows meanwhile is hashed and read alike.
+    with path.open("rb", buffering=0) as file:
+        while chunk := file.read(min(chunk_bytes, size)):
+            size -= len(chunk)
+            yield chunk
+
+
+def _check_ratio(unpacked: int, packed: int) -> None:
+    if unpacked > max(limits.UNCHECKED_BYTES, packed * limits.DECOMPRESSION_RATIO):
+        raise UnreadableError(
+            f"it unpacks to more than {limits.DECOMPRESSION_RATIO} times its size, the limit for "
+            "decompression. If it is a real log, unpack it first."
+        )
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise UnreadableError(f"the archive is damaged or cut short ({error}). Copy it again.") from error
+
+
+def _gzip_chunks(path: Path, chunk_bytes: int) -> Iterator[bytes]:
+    with _unpacking(), path.open("rb") as packed, gzip.open(packed) as file:
+        while chunk := file.read(chunk_bytes):
+            _check_ratio(file.tell(), packed.tell())
+            yield chunk
+
+
+def _zip_chunks(path: Path, name: str, chunk_bytes: int) -> Iterator[bytes]:
+    with _unpacking(), zipfile.ZipFile(path) as archive, archive.open(name) as file:
+        while chunk := file.read(chunk_bytes):
+            yield chunk
+
+
+def zip_names(path: Path) -> list[str]:
+    """The files in an archive that is within the limits."""
+    with _unpacking(), zipfile.ZipFile(path) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    if len(entries) > limits.ARCHIVE_MEMBERS:
+        raise UnreadableError(
+            f"it holds more than {limits.ARCHIVE_MEMBERS:,} files, the limit. Unpack it first."
+        )
+    _check_ratio(sum(entry.file_size for entry in entries), path.stat().st_size)
+    return sorted({entry.filename for entry in entries})
+
+
+def members(path: Path, size: int) -> list[Member]:
+    plain = Member("", partial(_plain_chunks, path, size), path)
+    if plain.head.startswith(b"\x1f\x8b"):
+        return [Member("", partial(_gzip_chunks, path))]
+    if not plain.head.startswith(b"PK\x03\x04"):
+        return [plain]
+    names = zip_names(path)
+    if "[Content_Types].xml" in names:  # a workbook, not an archive of raw files
+        return [plain]
+    # macOS adds hidden files to archives, and DWD its station history.
+    names = [name for name in names if not PurePosixPath(name).name.startswith((".", "Metadaten_"))]
+    return [Member(name if len(names) > 1 else "", partial(_zip_chunks, path, name)) for name in names]
+
+
+def content_hash(contents: list[Member]) -> str:
+    """SHA-256 of the unpacked content, so that a file is known again once it has been compressed."""
+    digest = hashlib.sha256()
+    for member in contents:
+        digest.update(member.name.encode(errors="replace"))
+        for chunk in member.chunks(CHUNK_BYTES):
+            digest.update(chunk)
+    return digest.hexdigest()

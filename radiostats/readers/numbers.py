@@ -1,0 +1,71 @@
+"""Numbers in the forms that people write."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from radiostats.arrays import BoolArray, FloatArray
+
+EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "m", "-", "--", "---", "?", "missing")
+_PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_GROUPED = {
+    ".": r"^[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?$",
+    ",": r"^[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?$",
+}
+
+
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+−(]?[\d.,]*\d\.?([eE][+-]?\d+)?[-)]?", cell[:50]))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that the cells show to be decimal. "1,013" counts only where no cell is clearer."""
+    votes = {".": 0.0, ",": 0.0}
+    for cell in cells:
+        if (last := re.search(r"([.,])\d+\)?-?$", cell[:50])) and is_number(cell):
+            could_group = re.match(_GROUPED["," if last[1] == "." else "."], cell)
+            votes[last[1]] += 1e-6 if could_group else 1
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+
+def to_numpy(column: pa.Array) -> FloatArray:
+    return np.asarray(column.to_numpy(zero_copy_only=False), np.float64)
+
+
+def mask(column: pa.Array) -> BoolArray:
+    return np.asarray(column.fill_null(False).to_numpy(zero_copy_only=False), bool)
+
+
+def _respelt(cells: pa.Array, decimal: str | None) -> pa.Array:
+    cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[−–]", "-")
+    cells = pc.replace_substring_regex(cells, r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2")
+    cells = pc.replace_substring_regex(cells, r"^([+-]?[0-9]{1,3})[ '’]([0-9]{3}([.,][0-9]+)?)$", r"\1\2")
+    if decimal:
+        grouped = pc.match_substring_regex(cells, _GROUPED[decimal])
+        cells = pc.if_else(grouped, pc.replace_substring(cells, "," if decimal == "." else ".", ""), cells)
+    return pc.replace_substring(cells, ",", ".")
+
+
+def parse_numbers(
+    cells: pa.Array, decimal: str | None = ".", missing: Iterable[float | str] = ()
+) -> tuple[FloatArray, BoolArray]:
+    """The values, NaN where there is none, and which cells hold something that is no number."""
+    if decimal != ",":
+        try:
+            return to_numpy(cells.cast(pa.float64())), np.zeros(len(cells), bool)
+        except pa.ArrowInvalid:
+            pass
+    # Measured values repeat, so each spelling is worked out once.
+    encoded = pc.dictionary_encode(cells.fill_null(""))
+    spellings = pc.utf8_trim_whitespace(encoded.dictionary)
+    tokens = [*EMPTY, *(word.lower() for word in missing if isinstance(word, str))]
+    empty = mask(pc.is_in(pc.utf8_lower(spellings), pa.array(tokens)))
+    spellings = _respelt(spellings, decimal)
+    readable = mask(pc.match_substring_regex(spellings, _PLAIN)) & ~empty
+    values = np.full(len(spellings), np.nan)
+    values[readable] = to_numpy(spellings.filter(readable).cast(pa.float64()))
+    codes = encoded.indices.to_numpy()
+    return values[codes], (~readable & ~empty)[codes]

@@ -1,0 +1,35 @@
+"""What a gauge file's numbers are: amounts, rates, tips or a running count, in mm or in tips."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from radiostats.errors import UnreadableError
+from radiostats.readers.batch import Batch, Layout
+from radiostats.settings import ReadOptions
+from radiostats.units import RAIN_RATES, TIPS
+
+
+def _whole_numbers(batches: Iterator[Batch]) -> bool:
+    # Negative values and 999.9 are sentinels, and say nothing.
+    columns = (batch.values["rain"] for batch in batches)
+    return not any(((rain > 0) & (rain != 999.9) & (rain != np.floor(rain))).any() for rain in columns)
+
+
+def settle_rain(layout: Layout, options: ReadOptions, read_again: Callable[[], Iterator[Batch]]) -> None:
+    """Set the layout's `records` and its unit of rain, or refuse a contradiction."""
+    unit = layout.units.get("rain")
+    layout.records = options.records or layout.records or ("rates" if unit in RAIN_RATES else "amounts")
+    if layout.records == "rates":
+        if unit not in (None, "mm", *RAIN_RATES):
+            raise UnreadableError(
+                f"its rain is in {unit}, which is no rate. " + options.cure('records = "amounts"')
+            )
+        layout.units["rain"] = unit if unit in RAIN_RATES else "mm/h"
+    elif unit in RAIN_RATES:
+        raise UnreadableError(f"its rain is a rate, in {unit}. " + options.cure('records = "rates"'))
+    elif "rain" not in layout.columns or (unit is None and options.tip_mm and _whole_numbers(read_again())):
+        layout.units["rain"] = TIPS
+    if layout.units.get("rain") == TIPS and not options.tip_mm:
+        cure = options.cure('tip_mm (or units = { rain = "mm" })')
+        raise UnreadableError(f"it counts tips, and does not say how large one is. {cure}")

@@ -1,0 +1,153 @@
+"""Values against their schema: sentinels, calibration, units and limits."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from radiostats.arrays import BoolArray, FloatArray
+from radiostats.readers.batch import Fault
+from radiostats.schema import RecordColumn, record_schemas
+from radiostats.settings import ReadOptions
+from radiostats.units import convert, known_units
+
+_SENTINELS = np.array(
+    [
+        -99999,
+        -9999.99,
+        -9999.9,
+        -9999,
+        -8888,
+        -7999,
+        -6999,
+        -999.99,
+        -999.9,
+        -999,
+        -99.99,
+        -99.9,
+        -99,
+        -32768,
+        -32767,
+    ]
+)
+_SENTINELS = np.concatenate([_SENTINELS, -_SENTINELS, [255, -255, 65535, 9.96921e36, 1e20, 1e30, 1e38]])
+# The same after someone's script converted the whole column: kelvin, Fahrenheit, inches, Pa, tenths, rates.
+_CONVERTED = np.concatenate(
+    [
+        _SENTINELS * factor
+        for factor in (
+            1,
+            10,
+            100,
+            1000,
+            0.1,
+            0.01,
+            0.001,
+            25.4,
+            1 / 25.4,
+            60,
+            1 / 60,
+            12,
+            6,
+            0.2,
+            0.254,
+            0.3048,
+        )
+    ]
+    + [_SENTINELS + offset for offset in (273.15, -273.15, 30, -30)]
+    + [(_SENTINELS - 32) / 1.8, _SENTINELS * 1.8 + 32]
+)
+# Of those, a positive one may well be a reading in the wrong unit.
+_IMPOSSIBLE = np.unique(np.concatenate([_SENTINELS, _CONVERTED[_CONVERTED < 0]]))
+
+
+def _among(values: FloatArray, candidates: FloatArray, tolerance: float = 1e-6) -> BoolArray:
+    """Equality, but for the rounding of a 32-bit float."""
+    candidates = np.sort(candidates)
+    nearest = candidates[np.searchsorted((candidates[1:] + candidates[:-1]) / 2, values)]
+    close: BoolArray = np.abs(values - nearest) <= np.abs(nearest) * tolerance
+    return close
+
+
+@cache
+def _pandera_schema(kind: str, name: str) -> Any:
+    import pandera.pandas as pandera
+
+    column = record_schemas()[kind].columns[name]
+    return pandera.DataFrameSchema(
+        {name: pandera.Column(float, pandera.Check.in_range(*column.limits), nullable=True)}
+    )
+
+
+def _outside_limits(values: FloatArray, kind: str, name: str) -> BoolArray:
+    import pandas as pd
+    from pandera.errors import SchemaErrors
+
+    distinct = np.unique(values)
+    try:
+        _pandera_schema(kind, name).validate(pd.DataFrame({name: distinct}), lazy=True)
+    except SchemaErrors as errors:
+        return np.isin(values, errors.failure_cases["failure_case"].to_numpy(np.float64))
+    return np.zeros(len(values), bool)
+
+
+def _calibrated(codes: FloatArray, curve: list[tuple[float, float]]) -> FloatArray:
+    """Linear between the points, and beyond them along the end segments."""
+    x, y = np.array(curve).T
+    segment = np.searchsorted(x, codes).clip(1, len(x) - 1) - 1
+    with np.errstate(over="ignore", invalid="ignore"):
+        levels: FloatArray = y[segment] + (codes - x[segment]) * (np.diff(y) / np.diff(x))[segment]
+    return levels
+
+
+def unit_hint(raw: float, name: str, options: ReadOptions, at_least: float = -np.inf) -> str:
+    """The setting under which a typical refused value would make sense."""
+    column = options.schema.columns[name]
+    for unit in known_units(column.quantity)[1:] if column.quantity not in ("level", "rain") else ():
+        if (
+            max(column.limits[0], at_least)
+            <= convert(np.array(raw), unit, column.quantity)
+            <= column.limits[1]
+        ):
+            return f"A value like {raw:g} looks like {unit}. " + options.cure(
+                f'units = {{ {name} = "{unit}" }}'
+            )
+    codes = ", calibration for converter codes" if column.quantity == "level" else ""
+    return options.cure(f'units = {{ {name} = "..." }}{codes} or missing = [{raw:g}]')
+
+
+def _in_range_sentinels(column: RecordColumn, options: ReadOptions) -> list[float]:
+    return column.sentinels if options.plausible_sentinels and not options.calibration else []
+
+
+def check_column(
+    raw: FloatArray, name: str, unit: str, options: ReadOptions
+) -> tuple[FloatArray, list[Fault], list[Fault]]:
+    """The values in our unit, with NaN for sentinels; the sentinels that nobody declared; and the bad values."""
+    column = options.schema.columns[name]
+    if declared := [value for value in options.missing if not isinstance(value, str)]:
+        raw = np.where(_among(raw, np.array(declared, float)), np.nan, raw)
+    calibrate = options.calibration and name == options.schema.required[0][0]
+    values = _calibrated(raw, options.calibration or []) if calibrate else convert(raw, unit, column.quantity)
+    if not len(values):
+        return values, [], []
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    raw_low, raw_high = (low, high) if values is raw else (np.fmin.reduce(raw), np.fmax.reduce(raw))
+    sentinel = bad = np.zeros(len(values), bool)
+    if near := [s for s in _in_range_sentinels(column, options) if raw_low - 0.001 <= s <= raw_high + 0.001]:
+        sentinel = _among(raw, np.array(near, float))
+    # A batch whose extremes are within the limits has no row for pandera to find.
+    if low < column.limits[0] or high > column.limits[1]:
+        outside = _outside_limits(values, options.kind, name)
+        sentinel = sentinel | (outside & _among(raw, _IMPOSSIBLE, 5e-5))
+        bad = outside & ~sentinel
+    sentinels, faults = [], []
+    if sentinel.any():
+        values = np.where(sentinel, np.nan, values)
+        sentinels.append(Fault(sentinel, f"{name} is a sentinel, taken as missing", benign=True))
+    if bad.any():
+        reason = "{} is outside {:g} to {:g} {}".format(name, *column.limits, column.unit)
+        faults.append(
+            Fault(bad, reason, cure=unit_hint(float(np.sort(raw[bad])[bad.sum() // 2]), name, options))
+        )
+    return values, sentinels, faults

@@ -1,0 +1,138 @@
+"""How long each sample holds, and which time is valid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import BoolArray, IntArray
+
+_ROUND_INTERVALS = np.array(
+    [*(m * 10**e for e in range(4) for m in (1, 2, 5)), 250, 3000]
+    + [m * unit for unit in (1000, 60_000) for m in (6, 10, 12, 15, 20, 30, 60)]
+    + [m * 60_000 for m in (2, 3, 4, 5, 120, 180, 360, 720, 1440)]
+)
+
+
+def count_steps(time: IntArray) -> tuple[IntArray, IntArray]:
+    """The distinct steps between sorted stamps, and how often each occurs."""
+    steps = time[1:] - time[:-1]
+    if not len(steps):
+        return steps, steps
+    # Most steps are equal, so only the others need sorting.
+    usual = np.sort(steps[:: len(steps) // 15 + 1])[:8][-1]
+    others, counts = np.unique(steps[steps != usual], return_counts=True)
+    at = np.searchsorted(others, usual)
+    return np.insert(others, at, usual), np.insert(counts, at, len(steps) - counts.sum())
+
+
+def nominal_interval(steps: IntArray, counts: IntArray) -> int | None:
+    """The most common step; where stamps jitter, the round interval that the steps scatter about."""
+    if not len(steps):
+        return None
+    if len(steps) == 1:
+        return int(steps[0])
+    steps, inverse = np.unique(steps, return_inverse=True)
+    counts = np.bincount(inverse, counts).astype(np.int64)
+    before = np.append(0, np.cumsum(counts))
+    low, high = np.searchsorted(steps, steps * 0.7), np.searchsorted(steps, steps * 1.3, "right")
+    densest = np.argmax(before[high] - before[low])
+    steps, counts = (array[low[densest] : high[densest]] for array in (steps, counts))
+    if counts.max() > 0.75 * counts.sum():
+        return int(steps[np.argmax(counts)])
+    mean = float(np.average(steps, weights=counts))
+    nearest = _ROUND_INTERVALS[np.argmin(np.abs(_ROUND_INTERVALS - mean))]
+    return int(nearest) if abs(nearest - mean) <= 0.05 * mean else int(steps[np.argmax(counts)])
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Stretches of time from `start` up to `end`, in order and without overlap."""
+
+    start: IntArray
+    end: IntArray
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Spans":
+        return Spans(self.start[rows], self.end[rows])
+
+    @property
+    def length(self) -> IntArray:
+        return self.end - self.start
+
+    def starting_in(self, start: int, end: int) -> slice:
+        return slice(*np.searchsorted(self.start, [start, end]))
+
+    def run_starts(self) -> IntArray:
+        """Where each run of abutting spans begins."""
+        return np.append(0, np.flatnonzero(self.start[1:] != self.end[:-1]) + 1)[: len(self)]
+
+    def merged(self, starts: IntArray | None = None) -> "Spans":
+        """One span for each run."""
+        starts = self.run_starts() if starts is None else starts
+        return Spans(self.start[starts], self.end[np.append(starts[1:], len(self))[: len(starts)] - 1])
+
+    def time_before(self, moments: IntArray) -> IntArray:
+        """How much of the spans lies before each moment."""
+        if not len(self):
+            return np.zeros_like(moments)
+        begun = np.searchsorted(self.start, moments)
+        unspent = np.where(begun > 0, np.maximum(self.end[begun - 1] - moments, 0), 0)
+        before: IntArray = np.append(0, np.cumsum(self.length))[begun] - unspent
+        return before
+
+    def contain(self, moments: IntArray) -> BoolArray:
+        return np.searchsorted(self.start, moments, "right") > np.searchsorted(self.end, moments, "right")
+
+    def gaps(self, start: int, end: int) -> "Spans":
+        """The time from `start` to `end` that the spans leave free."""
+        free = Spans(np.append(start, self.end).clip(start, end), np.append(self.start, end).clip(start, end))
+        return free[free.length > 0]
+
+    @staticmethod
+    def union(windows: Sequence[tuple[int, int]]) -> "Spans":
+        start, end = np.array(sorted(windows), np.int64).reshape(-1, 2).T
+        end = np.maximum.accumulate(end)
+        return Spans(start, end).merged(np.append(0, np.flatnonzero(start[1:] > end[:-1]) + 1)[: len(start)])
+
+
+def holds(time: IntArray, interval: int | IntArray) -> Spans:
+    """Each sample holds until the next if that comes within 1.5 intervals, else for one interval."""
+    end = time + interval
+    odd = np.flatnonzero(end[:-1] != time[1:])
+    reached = odd[2 * (time[odd + 1] - time[odd]) <= 3 * (end[odd] - time[odd])]
+    end[reached] = time[reached + 1]
+    return Spans(time, end)
+
+
+def triggered_holds(time: IntArray, triggered: BoolArray, short: int, idle: int) -> tuple[Spans, IntArray]:
+    """The spans of a log that is dense only while triggered, and the sample whose value each one has.
+
+    The time from the end of a triggered run to the next sample has the value of the last idle sample, or of
+    the next one where the log opens triggered.
+    """
+    spans = holds(time, np.where(triggered, short, idle))
+    pause = time[1:] - spans.end[:-1]
+    filled = np.flatnonzero(triggered[:-1] & (pause > 0) & (2 * pause <= 3 * idle))
+    calm = np.flatnonzero(~triggered)
+    if not len(calm):
+        return spans, np.arange(len(time))
+    donor = calm[np.maximum(np.searchsorted(calm, filled) - 1, 0)]
+    start, end = (
+        np.insert(time, filled + 1, spans.end[filled]),
+        np.insert(spans.end, filled + 1, time[filled + 1]),
+    )
+    return Spans(start, end), np.insert(np.arange(len(time)), filled + 1, donor)
+
+
+def without(spans: Spans, excluded: Spans) -> tuple[Spans, IntArray | slice]:
+    """The spans that start outside `excluded`, cut off where it begins; and which they are."""
+    if not len(excluded):
+        return spans, slice(None)
+    kept = np.flatnonzero(~excluded.contain(spans.start))
+    next_window = np.append(excluded.start, np.iinfo(np.int64).max)[
+        np.searchsorted(excluded.start, spans.start[kept])
+    ]
+    return Spans(spans.start[kept], np.minimum(spans.end[kept], next_window)), kept

@@ -1,0 +1,94 @@
+"""The units that files use, and their conversion to ours."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from radiostats.arrays import FloatArray
+
+RAIN_RATES = ("mm/h", "mm/min", "mm/s", "m/s", "in/h")
+TIPS = "tips"
+
+# quantity -> unit -> (factor, offset, other spellings); the first unit is ours.
+_UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
+    "level": {
+        "dBm": (1, 0, "db dbhz"),
+        "dBW": (1, 30, ""),
+        "dB loss": (-1, 0, ""),
+        "mW": (1, 0, ""),
+        "W": (1, 30, ""),
+    },
+    "temperature": {
+        "degC": (1, 0, "c celsius degreec degreesc degreecelsius degreescelsius oc"),
+        "K": (1, -273.15, "kelvin degk degreek degreesk"),
+        "degF": (5 / 9, -160 / 9, "f fahrenheit degreef degreesf"),
+    },
+    "pressure": {
+        "hPa": (1, 0, "mb mbar millibar millibars hectopascal"),
+        "Pa": (0.01, 0, "pascal"),
+        "kPa": (10, 0, ""),
+        "mmHg": (1.333224, 0, "torr"),
+        "inHg": (33.86389, 0, ""),
+    },
+    "humidity": {"%": (1, 0, "percent pct %rh"), "fraction": (100, 0, "1 frac 0-1")},
+    "length": {
+        "m": (1, 0, "meter meters metre metres gpm magl masl mamsl metersabovemeansealevel"),
+        "km": (1000, 0, "kilometer kilometers kilometre kilometres"),
+        "ft": (0.3048, 0, "feet foot"),
+    },
+    "rain": {
+        "mm": (1, 0, "millimeter millimeters millimetre millimetres kgm-2 kg/m2 l/m2"),
+        "cm": (10, 0, ""),
+        "m": (1000, 0, ""),
+        "in": (25.4, 0, "inch inches"),
+        "mm/h": (1, 0, "mmh mmh-1 mm/hr mmhr mmhr-1 mm/hour mmph"),
+        "mm/min": (60, 0, "mmmin mmmin-1"),
+        "mm/s": (3600, 0, "mms-1 kgm-2s-1"),
+        "m/s": (3.6e6, 0, "ms-1"),
+        "in/h": (25.4, 0, "in/hr inh inhr inch/h inches/hour inh-1"),
+        TIPS: (1, 0, "tip count counts pulses events"),
+    },
+    "frequency": {"Hz": (1, 0, ""), "kHz": (1e3, 0, ""), "MHz": (1e6, 0, ""), "GHz": (1e9, 0, "")},
+    "flag": {"1": (1, 0, "")},
+}
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
+    return re.sub(r"[\s_°^*\"]", "", re.sub(r"[\s_]per[\s_]", "/", text))
+
+
+_SPELLINGS = {
+    quantity: {
+        spelling: unit
+        for unit, (_, _, others) in units.items()
+        for spelling in [_plain(unit), *others.split()]
+    }
+    for quantity, units in _UNITS.items()
+}
+
+
+def known_units(quantity: str) -> list[str]:
+    return list(_UNITS[quantity])
+
+
+def find_unit(text: str, quantity: str) -> str | None:
+    """Our name for the unit that `text` spells, if it is one of this quantity."""
+    return _SPELLINGS[quantity].get(_plain(text))
+
+
+def is_unit(text: str) -> bool:
+    return any(find_unit(text, quantity) for quantity in _UNITS)
+
+
+def convert(values: FloatArray, unit: str, quantity: str) -> FloatArray:
+    """`values` in our unit of the quantity."""
+    factor, offset, _ = _UNITS[quantity][unit]
+    if unit in ("mW", "W"):
+        with np.errstate(divide="ignore"):
+            values = 10 * np.log10(np.maximum(values, 0))
+    if (factor, offset) == (1, 0):
+        return values
+    with np.errstate(over="ignore"):
+        return values * factor + offset
