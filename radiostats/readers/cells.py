@@ -56,9 +56,7 @@ class CellReader:
                     use_threads=False,
                     block_size=len(block) + 1,
                 ),
-                csv.ParseOptions(
-                    self.shape.separator, '"' if b'"' in block else False, ignore_empty_lines=False
-                ),
+                csv.ParseOptions(delimiter=self.shape.separator, ignore_empty_lines=False),
                 csv.ConvertOptions(
                     column_types={str(column): type_ for column, type_ in self.types.items()},
                     include_columns=[str(column) for column in self.types],
