@@ -1,0 +1,145 @@
+"""How a month of soundings is summarised, and which tables the summaries give."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, FloatArray, IntArray, Labels, group_starts
+from radiostats.clock import HOUR
+from radiostats.products.base import Columns, History, Month, Outcome, Product, Setting, Summary, coverage
+from radiostats.products.soundings import remarks
+from radiostats.products.soundings.layers import layer_gradients
+from radiostats.products.soundings.profiles import Profiles, clean_profiles
+from radiostats.products.soundings.settings import SoundingSource, layer_name
+from radiostats.products.soundings.slots import Place, nearest_slot
+from radiostats.products.soundings.tables import statistics
+from radiostats.settings import Source
+from radiostats.stats.periods import clock_hours
+from radiostats.stats.timeline import count_steps, holds, without
+
+_MEASURES = ("gradient_n_per_km", "dry_n_per_km", "sigma_n_per_km", "bottom_n")
+_LONE_INTERVAL = HOUR  # of soundings too few to have a step between them
+
+
+class Soundings(Product[SoundingSource]):
+    settings: ClassVar[type[Source]] = SoundingSource
+    tables: ClassVar[tuple[str, ...]] = (
+        "gradients",
+        "layer_coverage",
+        "gradient_quantiles",
+        "gradient_exceedance",
+        "refraction_classes",
+        "effective_k",
+    )
+
+    def record_keys(self, values: Mapping[str, AnyArray]) -> list[AnyArray]:
+        level: FloatArray = np.array(np.nan)
+        # The offsets keep a height from being taken for an equal altitude or pressure.
+        for name, offset in (("height", 0), ("altitude", 1e5), ("pressure", 2e5)):
+            if name in values:
+                level = np.where(np.isnan(level), values[name] + offset, level)
+        if "surface" in values:
+            # A standard level may lie at the surface's height, and must not displace it.
+            level = np.where(values["surface"] == 1, level - 1e6, level)
+        return [values["profile"], level] if "profile" in values else [level]
+
+    def steps(self, month: Month[SoundingSource]) -> tuple[IntArray, IntArray]:
+        time = month.time[month.own]
+        return count_steps(time[group_starts(time)])
+
+    def interval(self, setting: Setting[SoundingSource], steps: IntArray, counts: IntArray) -> int:
+        return super().interval(setting, steps, counts) or _LONE_INTERVAL
+
+    def summarise(self, month: Month[SoundingSource]) -> Summary:
+        """Each sounding's time and doubts, each resolved layer's gradient, and the valid time."""
+        profiles, (start, end) = _profiles(month), month.bounds
+        # A sounding stamped at its end, early in the month, belongs to the month before.
+        skipped = np.searchsorted(profiles.time, start)
+        time = profiles.time[skipped:]
+        gradients = layer_gradients(profiles, month.setting.source.layers)
+        gradients["sounding"] = gradients["sounding"] - skipped
+        spans, _ = without(
+            holds(month.starts[group_starts(month.time)], month.interval), month.setting.excluded
+        )
+        spans = spans[spans.starting_in(start, end)]
+        edges, hours = clock_hours(month.month, month.setting.zone)
+        hour = np.searchsorted(edges, time, "right") - 1
+        return {
+            "time": time,
+            "clock": hours[hour] * HOUR + (time - edges[hour]) % HOUR,
+            "valid_ms": np.array([spans.length.sum()]),
+            "end": spans.end[-1:],
+            **{name: profiles.doubts[name][skipped:] for name in remarks.DOUBTS},
+            **{name: column[gradients["sounding"] >= 0] for name, column in gradients.items()},
+        }
+
+    def tabulate(self, history: History[SoundingSource]) -> Outcome:
+        source, outcome = history.setting.source, Outcome()
+        if not any(len(summary["time"]) for summary in history.summaries.values()):
+            return outcome
+        time, month, clock = history.joined("time"), history.month_of_each("time"), history.joined("clock")
+        spans = history.periods(int(month[0]), int(month[-1]))
+        valid_ms = np.array(
+            [
+                history.summaries[m]["valid_ms"][0] if m in history.summaries else 0
+                for m in spans.months.tolist()
+            ]
+        )
+        coverage(outcome, spans, valid_ms, int(time[0]), int(time[-1]), int(history.joined("end")[-1]))
+
+        gradients = {name: history.joined(name) for name in ("sounding", "layer", *_MEASURES)}
+        gradients["sounding"] += np.searchsorted(month, history.month_of_each("sounding"))
+        resolved = np.bincount(gradients["layer"], minlength=len(source.layers))
+        place = _place(history)
+        slot = nearest_slot(source.slots, time, clock, place)
+        soundings = {"month": month - month[0], "clock": clock, "slot": slot}
+        outcome.tables |= _listings(source, time, gradients, resolved)
+        outcome.tables |= statistics(source, spans, valid_ms, soundings, gradients)
+        doubts = {name: history.joined(name) for name in remarks.DOUBTS}
+        outcome.warnings = remarks.warnings(source, doubts, resolved, place is not None)
+        outcome.headline = remarks.headline(source, gradients, resolved)
+        return outcome
+
+
+def _profiles(month: Month[SoundingSource]) -> Profiles:
+    """The profiles that start or are stamped in the month, with their faulty levels rejected."""
+    source, (start, end), starts = month.setting.source, month.bounds, month.starts
+    rows = np.flatnonzero((month.time >= start) & (starts < end) & ~month.setting.excluded.contain(starts))
+    values = {name: column[rows] for name, column in month.values.items()}
+    profiles = clean_profiles(
+        starts[rows], values, source.formula, source.elevation_m, source.surface_pressure_hpa
+    )
+    for reason, records in profiles.rejects.items():
+        if len(records):
+            faulty = np.zeros(len(starts), bool)
+            faulty[rows[records]] = True
+            month.reject(faulty, reason)
+    return profiles
+
+
+def _place(history: History[SoundingSource]) -> Place | None:
+    """The site's coordinates, from its keys or else its files."""
+    known = {**history.metadata, **history.setting.source.model_dump(exclude_none=True)}
+    latitude, longitude = np.array([known.get("latitude"), known.get("longitude")], np.float64).tolist()
+    return None if np.isnan(latitude + longitude) else (latitude, longitude)
+
+
+def _listings(
+    source: SoundingSource, time: IntArray, gradients: Summary, resolved: IntArray
+) -> dict[str, Columns]:
+    names = [layer_name(layer) for layer in source.layers]
+    return {
+        "gradients": {
+            "time": time[gradients["sounding"]],
+            "layer": Labels(gradients["layer"], names),
+            "wet_n_per_km": gradients["gradient_n_per_km"] - gradients["dry_n_per_km"],
+            **{name: gradients[name] for name in _MEASURES},
+        },
+        "layer_coverage": {
+            "layer": Labels(np.arange(len(names)), names),
+            "soundings": np.full(len(names), len(time)),
+            "count": resolved,
+            "resolved_percent": 100 * resolved / len(time),
+        },
+    }

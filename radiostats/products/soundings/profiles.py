@@ -1,0 +1,193 @@
+"""From the records of soundings to clean profiles: refractivity by height above the ground."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, BoolArray, FloatArray, IntArray
+from radiostats.physics.atmosphere import scale_height, standard_pressure
+from radiostats.physics.refractivity import (
+    Formula,
+    dry_term,
+    refractivity,
+    refractivity_sigma,
+    saturation_pressure,
+)
+from radiostats.products.soundings.levels import Levels
+
+HEIGHT_DECIMALS = 6  # so that 345.1 m less 245.1 m reaches 100 m
+HIGH_START_M = 20
+_GROUND_SLACK_M = 1.0  # altitudes are often rounded to the metre
+_ROUGH_SCALE_HEIGHT_M = 8000.0
+_ONE_BAROMETER_M = 20.0  # over this rise even a coarse barometer moves
+_DEW_POINT_SLACK_K = 5.0
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """The levels that have a refractivity, by sounding and strictly upwards."""
+
+    sounding: IntArray
+    height: FloatArray  # m above the ground
+    n: FloatArray
+    dry: FloatArray
+    sigma: FloatArray  # measurement error of N
+    time: IntArray  # of each sounding, whether or not it has such levels
+    doubts: dict[str, BoolArray]  # the soundings that each remark applies to
+    rejects: dict[str, IntArray]  # the records left out, by reason
+
+
+def clean_profiles(
+    time: IntArray,
+    values: Mapping[str, AnyArray],
+    formula: Formula = "p453",
+    elevation_m: float | None = None,
+    surface_pressure_hpa: float | None = None,
+) -> Profiles:
+    """The profiles of records, in any order. Those of a sounding share `time` and `profile`."""
+    levels = Levels.of(time, values)
+    levels, from_sea_level = _above_ground(levels, elevation_m)
+    levels, by_pressure = _upwards(levels)
+    if by_pressure.any():
+        levels = _heights_from_pressure(levels, by_pressure, formula, elevation_m)
+    levels, guessed = _with_pressure(levels, formula, elevation_m, surface_pressure_hpa)
+
+    height = levels["above"].round(HEIGHT_DECIMALS)
+    rows, rejects = _kept(levels, height)
+    t, p = levels["temperature"][rows], levels["pressure"][rows]
+    vapour = _vapour(levels, levels["pressure"], formula)[rows]
+    measured = ~np.isnan(levels["temperature"])
+    lowest = levels.least(height, measured & (height >= -_GROUND_SLACK_M))
+    doubts = {
+        "from_sea_level": from_sea_level,
+        "guessed_pressure": guessed,
+        "no_ground": np.isnan(lowest) & (levels.count(measured) > 0),
+        "high_start": lowest > HIGH_START_M,
+        "no_humidity": (levels.count(measured) >= 2) & (levels.count(_complete(levels)) < 2),
+    }
+    return Profiles(
+        sounding=levels.sounding[rows],
+        height=height[rows],
+        n=refractivity(t, p, vapour, formula),
+        dry=dry_term(t, p),
+        sigma=refractivity_sigma(t, p, vapour),
+        time=time[levels.record[levels.starts]],
+        doubts=doubts,
+        rejects=rejects,
+    )
+
+
+def _complete(levels: Levels) -> BoolArray:
+    """The levels that have both a temperature and a measure of moisture."""
+    complete: BoolArray = ~np.isnan(levels["temperature"] + np.fmax(levels["humidity"], levels["dew_point"]))
+    return complete
+
+
+def _vapour(levels: Levels, pressure: FloatArray, formula: Formula) -> FloatArray:
+    by_dew_point = np.isnan(levels["humidity"])
+    saturated_at = np.where(by_dew_point, levels["dew_point"], levels["temperature"])
+    share = np.where(by_dew_point, 1, levels["humidity"] / 100)
+    return share * saturation_pressure(saturated_at, pressure, formula)
+
+
+def _scale_heights(levels: Levels, pressure: FloatArray, formula: Formula) -> FloatArray:
+    share = levels.filled(np.minimum(_vapour(levels, pressure, formula) / pressure, 1))
+    return scale_height(levels.filled(levels["temperature"]), np.where(np.isnan(share), 0, share))
+
+
+def _count_from_sea_level(lowest: FloatArray, elevation_m: float | None) -> BoolArray:
+    """The soundings whose plain heights start from the site's elevation, and so are altitudes."""
+    known = lowest[~np.isnan(lowest)]
+    if elevation_m is None or abs(elevation_m) <= 5 or not len(known):
+        return np.zeros(len(lowest), bool)
+    # Most must agree: one sounding may merely have lost its low levels.
+    usual = abs(np.median(known) - elevation_m) <= 2 + 0.1 * abs(elevation_m)
+    nearer: BoolArray = np.abs(lowest - elevation_m) < np.abs(lowest)
+    return nearer & bool(usual)
+
+
+def _above_ground(levels: Levels, elevation_m: float | None) -> tuple[Levels, BoolArray]:
+    """Add `above`, the height above the ground where known, and `plain`, 1 where it comes from `height`."""
+    measured, surface = ~np.isnan(levels["temperature"]), levels["surface"] == 1
+    height, altitude = levels["height"], levels["altitude"]
+    heights, altitudes = (levels.count(measured & ~np.isnan(column)) for column in (height, altitude))
+    plain = (heights > 0) & (heights >= altitudes)
+    from_sea_level = plain & _count_from_sea_level(levels.least(height, measured), elevation_m)
+    if elevation_m is None:
+        flagged = levels.count(~np.isnan(levels["surface"])) > 0
+        ground = np.where(flagged, np.nan, levels.least(altitude, measured))
+    else:
+        ground = np.full(len(plain), elevation_m)
+    ground = np.where(levels.count(surface) > 0, levels.least(altitude, surface), ground)
+    ground = np.where(plain, from_sea_level * (elevation_m or 0), ground)
+    own = levels.sounding
+    above = np.where(plain[own], height, altitude) - ground[own]
+    return levels.with_columns(above=above, plain=plain[own].astype(np.float64)), from_sea_level
+
+
+def _upwards(levels: Levels) -> tuple[Levels, BoolArray]:
+    """The levels in order, and which soundings take all their heights from pressure."""
+    complete, pressure, above = _complete(levels), levels["pressure"], levels["above"]
+    by_pressure = (levels.count(complete & np.isnan(above)) > 0) & (
+        levels.count((complete | (levels["surface"] == 1)) & ~np.isnan(pressure)) >= 2
+    )
+    return levels.sorted_by(np.where(by_pressure[levels.sounding], -pressure, above)), by_pressure
+
+
+def _heights_from_pressure(
+    levels: Levels, by_pressure: BoolArray, formula: Formula, elevation_m: float | None
+) -> Levels:
+    """Hypsometric heights, from the surface level, else the lowest known height, else the first level."""
+    pressure, own = levels["pressure"], levels.sounding
+    rise = levels.integral(_scale_heights(levels, pressure, formula), -np.log(pressure))
+    ground = levels.least(rise, levels["surface"] == 1)
+    flagged = levels.count(~np.isnan(levels["surface"])) > 0
+    placed = flagged | (levels["plain"][levels.starts] == 1) | (elevation_m is not None)
+    by_height = np.where(placed, levels.filled(rise - levels["above"])[levels.starts], np.nan)
+    ground = np.where(np.isnan(ground), by_height, ground)
+    ground = np.where(np.isnan(ground) & ~flagged, 0, ground)
+    return levels.with_columns(above=np.where(by_pressure[own], rise - ground[own], levels["above"]))
+
+
+def _with_pressure(
+    levels: Levels, formula: Formula, elevation_m: float | None, surface_pressure_hpa: float | None
+) -> tuple[Levels, BoolArray]:
+    """Fill in pressure hydrostatically; and which soundings start from the standard atmosphere's."""
+    pressure, above, own = levels["pressure"], levels["above"], levels.sounding
+    known = ~np.isnan(pressure + above)
+    # A mast's one barometer, copied to every level, would hide most of the dry gradient.
+    copied = (levels.spread(pressure, known) == 0) & (levels.spread(above, known) > _ONE_BAROMETER_M)
+    known &= ~copied[own] | (above == levels.least(above, known)[own])
+    wanted = _complete(levels) & ~np.isnan(above) & ~known
+    if not wanted.any():
+        return levels, np.zeros(len(copied), bool)
+    if surface_pressure_hpa is None:
+        site = np.nan_to_num(levels.least(levels["altitude"] - above, ~np.isnan(above)), nan=elevation_m or 0)
+        surface = standard_pressure(site)[own]
+    else:
+        surface = np.full(len(own), surface_pressure_hpa)
+    scale = _scale_heights(levels, surface * np.exp(-above / _ROUGH_SCALE_HEIGHT_M), formula)
+    fall = np.exp(-levels.integral(1 / scale, above) - (above / scale)[levels.starts][own])
+    at_ground = levels.filled(np.where(known, pressure / fall, np.nan))
+    unmeasured = np.isnan(at_ground)
+    pressure = np.where(wanted, np.where(unmeasured, surface, at_ground) * fall, pressure)
+    guessed = (levels.count(wanted & unmeasured) > 0) & (surface_pressure_hpa is None)
+    return levels.with_columns(pressure=pressure), guessed
+
+
+def _kept(levels: Levels, height: FloatArray) -> tuple[IntArray, dict[str, IntArray]]:
+    """The rows that make the profiles, and the records that are at fault."""
+    complete, placed = _complete(levels), ~np.isnan(height)
+    below = height < -_GROUND_SLACK_M
+    soaked = np.isnan(levels["humidity"]) & (levels["dew_point"] > levels["temperature"] + _DEW_POINT_SLACK_K)
+    rows = np.flatnonzero(complete & placed & ~below & ~soaked)
+    repeated = np.zeros(len(rows), bool)
+    repeated[1:] = (np.diff(height[rows]) == 0) & (np.diff(levels.sounding[rows]) == 0)
+    unplaced = complete & ~placed & (levels.count(placed) > 0)[levels.sounding]
+    return rows[~repeated], {
+        "the level is below the ground": levels.record[below],
+        "the dew point is far above the temperature": levels.record[soaked & placed & ~below],
+        "the level lacks the height or pressure that places the others": levels.record[unplaced],
+        "the level is at the same height as another": levels.record[rows[repeated]],
+    }

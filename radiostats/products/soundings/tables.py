@@ -1,0 +1,166 @@
+"""The statistics of the gradients, by layer, period and time of day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, FloatArray, IntArray, Labels, expand
+from radiostats.clock import HOUR
+from radiostats.physics.refractivity import (
+    EARTH_CURVATURE_N_PER_KM,
+    ONE_SIGMA_PERCENT,
+    SHORTEST_AVERAGED_PATH_KM,
+    SUPERREFRACTION_N_PER_KM,
+    k_factor,
+    path_gradient,
+)
+from radiostats.products.base import Columns
+from radiostats.products.soundings.settings import SoundingSource, layer_name
+from radiostats.stats.periods import HOUR_NAMES, Periods, month_name
+from radiostats.stats.samples import Samples
+
+_PERCENTS = np.array([0.1, 1, *range(10, 100, 10), 99, 99.9])
+_K_PERCENTS = np.array([0.01, 0.1, 1, 10, 50])
+_STEP_N_PER_KM = 5.0
+_COMPOSITES = ("average_year", "worst_month")
+
+# One layer's rows of a table. `group` is the period's number times the number of times of day, plus its own.
+Rows = dict[str, AnyArray]
+
+
+def _memberships(
+    spans: Periods, month: IntArray, parts_of_day: Sequence[IntArray], times: int
+) -> tuple[IntArray, IntArray]:
+    """Every sounding with every group that it is in. A part of the day is 0 where a sounding has none."""
+    _, period = np.nonzero(spans.members.T)
+    per_month = spans.members.sum(axis=0)
+    sounding, number = expand(per_month[month])
+    period = period[(np.cumsum(per_month) - per_month)[month[sounding]] + number]
+    members, groups = [sounding], [period * times]
+    for part in parts_of_day:
+        split = spans.by_time_of_day[period] & (part[sounding] > 0)
+        members.append(sounding[split])
+        groups.append(period[split] * times + part[sounding[split]])
+    return np.concatenate(members), np.concatenate(groups)
+
+
+def _rows(samples: Samples, row: IntArray, **columns: AnyArray) -> Rows:
+    return {"group": samples.groups[row], "count": samples.count[row], **columns}
+
+
+def _quantiles(samples: Samples) -> Rows:
+    row, column = cells = np.nonzero(samples.supports(_PERCENTS))
+    low, high = samples.confidence(_PERCENTS)
+    return _rows(
+        samples,
+        row,
+        exceeded_percent=_PERCENTS[column],
+        gradient_n_per_km=samples.quantiles(_PERCENTS)[cells],
+        ci_low_n_per_km=low[cells],
+        ci_high_n_per_km=high[cells],
+    )
+
+
+def _exceedance(samples: Samples) -> Rows:
+    row, threshold = samples.thresholds(_STEP_N_PER_KM)
+    percent = 100 * samples.above(row, threshold) / samples.count[row]
+    return _rows(samples, row, threshold_n_per_km=threshold, exceeded_percent=percent)
+
+
+def _composite_exceedance(samples: Samples, spans: Periods, valid_ms: AnyArray, times: int) -> list[Rows]:
+    """The curves of the average year and the worst month, where the record is long enough for them."""
+    if len(spans.months) < 12:
+        return []
+    row, threshold = samples.thresholds(_STEP_N_PER_KM)
+    threshold = threshold[row == 0]
+    groups = (spans.names.index(month_name(spans.months[0])) + np.arange(len(spans.months))) * times
+    present = np.isin(groups, samples.groups)
+    row = np.searchsorted(samples.groups, groups) * present
+    count, above = samples.count[row] * present, samples.above(row[:, None], threshold) * present[:, None]
+    covered = valid_ms * present
+    share = above / np.maximum(count, 1)[:, None]
+    curves = spans.average_year(above, count), spans.worst_month(share * covered[:, None], covered)
+    counts = count.sum(), sum(count[year].sum() for year in spans.whole_years(covered))
+    return [
+        {
+            "group": np.full(len(threshold), (len(spans.names) + number) * times),
+            "count": np.full(len(threshold), counts[number]),
+            "threshold_n_per_km": threshold,
+            "exceeded_percent": np.minimum(100 * curve, 100),
+        }
+        for number, curve in enumerate(curves)
+        if curve is not None
+    ]
+
+
+def _classes(samples: Samples) -> Rows:
+    row, count = np.arange(len(samples.count)), samples.count
+    sub = samples.above(row, 0)
+    normal_up = samples.above(row, SUPERREFRACTION_N_PER_KM, inclusive=True)
+    super_up = samples.above(row, -EARTH_CURVATURE_N_PER_KM, inclusive=True)
+    return _rows(
+        samples,
+        row,
+        subrefractive_percent=100 * sub / count,
+        normal_percent=100 * (normal_up - sub) / count,
+        superrefractive_percent=100 * (super_up - normal_up) / count,
+        ducting_percent=100 * (count - super_up) / count,
+    )
+
+
+def _effective_k(samples: Samples, lengths: FloatArray) -> Rows:
+    """Cells are by group, length and percentage."""
+    shape = np.array([50, ONE_SIGMA_PERCENT])
+    median, upper = samples.quantiles(shape).T[:, :, None, None]
+    averaged = lengths[:, None] >= SHORTEST_AVERAGED_PATH_KM
+    along_path = path_gradient(median, upper - median, lengths[:, None], _K_PERCENTS)
+    gradient = np.where(averaged, along_path, samples.quantiles(_K_PERCENTS)[:, None])
+    # A path's median is the point's, so it needs no spread.
+    fitted = samples.supports(np.where(_K_PERCENTS == 50, 50, ONE_SIGMA_PERCENT))
+    row, length, percent = cells = np.nonzero(
+        np.where(averaged, fitted[:, None], samples.supports(_K_PERCENTS)[:, None])
+    )
+    return _rows(
+        samples,
+        row,
+        length_km=lengths[length],
+        exceeded_percent=_K_PERCENTS[percent],
+        gradient_n_per_km=gradient[cells],
+        k=k_factor(gradient[cells]),
+    )
+
+
+def statistics(
+    source: SoundingSource, spans: Periods, valid_ms: AnyArray, soundings: Rows, gradients: Rows
+) -> dict[str, Columns]:
+    """The tables, from the soundings' `month` (from 0), `clock` and `slot`, and their `layer_gradients`."""
+    times = ["all", *HOUR_NAMES, *source.slots]
+    slot = np.where(soundings["slot"] < 0, 0, soundings["slot"] + 1 + len(HOUR_NAMES))
+    member, group = _memberships(
+        spans, soundings["month"], [soundings["clock"] // HOUR + 1, slot], len(times)
+    )
+    lengths = np.unique([0.0, *source.path_lengths_km])
+    parts: dict[str, list[Rows]] = {}
+    for layer in np.unique(gradients["layer"]):
+        own, values = gradients["layer"] == layer, np.full(len(slot), np.nan)
+        values[gradients["sounding"][own]] = gradients["gradient_n_per_km"][own]
+        samples = Samples.of(values, member, group)
+        composites = _composite_exceedance(samples, spans, valid_ms, len(times))
+        for name, rows in (
+            ("gradient_quantiles", _quantiles(samples)),
+            *(("gradient_exceedance", curve) for curve in (_exceedance(samples), *composites)),
+            ("refraction_classes", _classes(samples)),
+            ("effective_k", _effective_k(samples, lengths)),
+        ):
+            parts.setdefault(name, []).append(rows | {"layer": np.full(len(rows["group"]), layer)})
+    tables: dict[str, Columns] = {}
+    for name, layers in parts.items():
+        rows = {column: np.concatenate([part[column] for part in layers]) for column in layers[0]}
+        period, time_of_day = np.divmod(rows.pop("group"), len(times))
+        tables[name] = {
+            **rows,
+            "layer": Labels(rows["layer"], [layer_name(layer) for layer in source.layers]),
+            "period": Labels(period, [*spans.names, *_COMPOSITES]),
+            "time_of_day": Labels(time_of_day, times),
+        }
+    return tables
