@@ -1,0 +1,59 @@
+"""The command line. Commands import what they need when called, so that --help is quick."""
+
+import io
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from radiostats.cli.run import run, serve
+from radiostats.cli.simulate import simulate
+from radiostats.cli.survey import check, init
+from radiostats.cli.terminal import show
+from radiostats.errors import RadiostatsError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (init, check, run, serve, simulate):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"radiostats {version('radiostats')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """From a radio-propagation campaign's raw files to climatology tables."""
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    show(message, error=True)
+    sys.exit(status)
+
+
+def _describe(error: OSError) -> str:
+    if not error.strerror:
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror}. Put that right and give the command again."
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name from a file may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="radiostats")
+    except RadiostatsError as error:
+        _fail(str(error), 2)
+    except OSError as error:
+        _fail(_describe(error), 1)

@@ -1,0 +1,104 @@
+"""The flow: one task for each step of the pipeline. Dask spreads the work inside a step."""
+
+import errno
+import textwrap
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import FailedRun
+from prefect.states import Completed, Failed, State
+
+from radiostats.pipeline import STEPS
+from radiostats.pipeline.job import Job, locked, prepare
+from radiostats.pipeline.summary import RunSummary, run_summary
+
+Progress = Callable[[str, int, int], None]
+
+_RETRY_DELAYS_S = [2.0, 10.0, 60.0]
+_PASSING_FAULTS = {
+    errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ESTALE, errno.ETIMEDOUT,
+    errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENETUNREACH, errno.ENOTCONN,
+}  # fmt: skip
+
+
+def _print_summary(summary: RunSummary) -> None:
+    print(f"\nRun ended {datetime.now().astimezone():%Y-%m-%d %H:%M:%S %Z}\n{summary.text}", flush=True)
+
+
+@dataclass(frozen=True)
+class _Watcher:
+    progress: Progress | None = None
+    finished: Callable[[RunSummary], None] = _print_summary
+
+
+# Callbacks cannot be parameters of a flow, which the server stores.
+_watcher: ContextVar[_Watcher] = ContextVar("watcher")
+
+
+def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+    error = state.data
+    return isinstance(error, ConnectionError | TimeoutError) or (
+        isinstance(error, OSError) and error.errno in _PASSING_FAULTS
+    )
+
+
+def _watching() -> _Watcher:
+    return _watcher.get(_Watcher())
+
+
+@task(
+    task_run_name="{name}",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=len(_RETRY_DELAYS_S),
+    retry_delay_seconds=_RETRY_DELAYS_S,
+    retry_condition_fn=_may_pass,
+)
+def step(name: str, job: Job) -> None:
+    {function.__name__: function for function in STEPS}[name](job, _watching().progress)
+
+
+@flow(name="radiostats", persist_result=False)
+def climatology(
+    campaign: Path,
+    out: Path,
+    rebuild: bool = False,
+    prune: bool = False,
+    report: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> State[Any]:
+    """Bring a campaign's climatology tables up to date with its raw files."""
+    job = prepare(
+        campaign, out, rebuild=rebuild, prune=prune, report=report, workers=workers, scheduler=scheduler
+    )
+    with locked(job):
+        for function in STEPS:
+            step(function.__name__, job)
+        summary = run_summary(job)
+    _watching().finished(summary)
+    # Indented as code, so that text from a raw file is never taken for Markdown.
+    create_markdown_artifact(textwrap.indent(summary.text, "    "), key="radiostats-summary")
+    if summary.errors:
+        return Failed(message=f"Files that could not be read: {len(summary.errors)}. {summary.errors[0]}")
+    return Completed()
+
+
+def run_flow(job: Job, progress: Progress | None = None) -> RunSummary:
+    """Run the flow once, in this thread, on the server that is connected."""
+    summaries: list[RunSummary] = []
+    token = _watcher.set(_Watcher(progress, summaries.append))
+    try:
+        with suppress(FailedRun):  # the summary names the unreadable files
+            climatology(job.campaign, job.out, job.rebuild, job.prune, job.report, job.workers, job.scheduler)
+    finally:
+        _watcher.reset(token)
+    return summaries[0]

@@ -1,0 +1,107 @@
+"""Which Prefect server a command uses. Prefect reads its settings on import, so that happens here."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+
+import httpx
+from filelock import FileLock, Timeout
+
+from radiostats.errors import RadiostatsError
+from radiostats.pipeline.job import Job, locked
+
+from .server import LocalServer, ServerError
+
+
+def _import_prefect(schedules: bool) -> None:
+    os.environ["DO_NOT_TRACK"] = "1"
+    os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+    os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
+    # The server gets the whole log. A single run speaks for itself on the terminal.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING" if schedules else "CRITICAL")
+    import_module(".climatology", __package__)
+
+
+def _public(url: str) -> str:
+    return re.sub(r"//[^/]*@", "//", url)
+
+
+def _require_answer(url: str, cure: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except Exception as error:  # a wrong address, key or version each fails in its own way
+        cause = str(error).partition("\n")[0].replace(url, _public(url)) or type(error).__name__
+        raise RadiostatsError(
+            f"The Prefect server at {_public(url)} cannot be used ({cause}). {cure}"
+        ) from error
+
+
+def _point_at(home: Path, url: str) -> None:
+    os.environ.pop("PREFECT_PROFILE", None)
+    os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=url)
+    for name in ("no_proxy", "NO_PROXY"):
+        exempt = os.environ.get(name) or os.environ.get(name.swapcase())
+        os.environ[name] = f"{exempt},127.0.0.1" if exempt and exempt != "*" else exempt or "127.0.0.1"
+
+
+def _use_own_server(home: Path, schedules: bool, stack: ExitStack) -> str:
+    home.mkdir(exist_ok=True)
+    address = home / "address"
+    try:
+        stack.enter_context(FileLock(home / "server.lock", timeout=0))
+    except Timeout:  # by `serve`, which holds the folder's lock only while its server starts
+        if schedules:
+            raise RadiostatsError(
+                f"{home.parent} is served already. Stop that `radiostats serve`, or give another --out."
+            ) from None
+        _point_at(home, url := address.read_text())
+        _import_prefect(schedules)
+        _require_answer(url, "Restart `radiostats serve`, or add --direct.")
+        return url
+    server = LocalServer(home, schedules)
+    stack.callback(server.stop)
+    server.start()
+    address.write_text(server.url)
+    _point_at(home, server.url)
+    _import_prefect(schedules)  # while the server starts
+    server.wait()
+    return server.url
+
+
+def _flush() -> None:
+    """Hand over the events and logs that wait in Prefect's queues, while there is a server to take them."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=10)
+    APILogWorker.drain_all(timeout=10)
+
+
+@contextmanager
+def connected(job: Job, *, schedules: bool = False) -> Iterator[str]:
+    """Connect to the server at `PREFECT_API_URL`, else to the output folder's own, and yield its address.
+
+    The folder is locked throughout; but with `schedules`, each run takes the lock for itself.
+    """
+    if url := os.environ.get("PREFECT_API_URL", ""):
+        _import_prefect(schedules)
+        _require_answer(url, "Start it, or unset PREFECT_API_URL to use a server of the output folder's own.")
+    with ExitStack() as lock, ExitStack() as stack:
+        lock.enter_context(locked(job))
+        url = url or _use_own_server(job.out.resolve() / "prefect", schedules, stack)
+        stack.callback(_flush)
+        if schedules:
+            lock.close()
+        try:
+            yield _public(url)
+        except httpx.HTTPError as error:
+            raise ServerError(
+                f"The Prefect server at {_public(url)} failed ({type(error).__name__}). "
+                "Try again; `radiostats run --direct` needs no server."
+            ) from error

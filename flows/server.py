@@ -1,0 +1,111 @@
+"""Starting and stopping the Prefect server of an output folder. This module does not import Prefect."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+_DATABASE = "prefect.db"
+_START_TIMEOUT_S = 600
+_STOP_TIMEOUT_S = 15
+
+
+class ServerError(OSError):
+    """A Prefect server that would not start, or that failed during a run."""
+
+
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+@dataclass
+class LocalServer:
+    """A server with its history in `home`. With `schedules` it has a scheduler and Prefect's web pages."""
+
+    home: Path
+    schedules: bool
+    port: int = 0
+    _process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}/api"
+
+    def _environment(self) -> dict[str, str]:
+        # Settings meant for another server, such as its database, must not reach this one.
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+        return inherited | {
+            "PREFECT_HOME": str(self.home),
+            "PREFECT_API_URL": self.url,
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{_DATABASE}",
+            "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+            "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.url.removesuffix("/api"),
+            "PREFECT_SERVER_UI_API_URL": "/api",
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+            "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
+            "DO_NOT_TRACK": "1",
+        }
+
+    def start(self) -> None:
+        """Begin to start, and return at once."""
+        self.port = self.port or _free_port()
+        command = [sys.executable, "-P", "-m", f"{__package__}.server_process", str(self.port)]
+        with (self.home / "server.log").open("wb") as log:
+            self._process = subprocess.Popen(
+                command + ["schedules"] * self.schedules,
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=self.home,
+                env=self._environment(),
+                start_new_session=True,  # Ctrl-C must reach the run first, so that the server can record it
+            )
+
+    def _answers(self) -> bool:
+        assert self._process and self._process.stdout
+        timeout = threading.Timer(_START_TIMEOUT_S, self._process.kill)
+        timeout.start()
+        try:
+            return any(line.strip() == b"ready" for line in self._process.stdout)
+        finally:
+            timeout.cancel()
+
+    def wait(self) -> None:
+        """Wait until it answers. A kill while the database is set up spoils it: then begin a new one."""
+        if self._answers():
+            return
+        self.stop()
+        aside = self.home / f"broken-{datetime.now(UTC):%Y%m%dT%H%M%S}"
+        aside.mkdir(exist_ok=True)
+        for path in [*self.home.glob(f"{_DATABASE}*"), self.home / "server.log"]:
+            path.replace(aside / path.name)
+        self.start()
+        if not self._answers():
+            raise ServerError(
+                f"Prefect's server did not start; {self.home / 'server.log'} says why. "
+                "`radiostats run --direct` needs no server."
+            )
+        print(
+            f"The run history could not be opened and begins anew; the old one is in {aside}.",
+            file=sys.stderr,
+        )
+
+    def stop(self) -> None:
+        if not (process := self._process):
+            return
+        self._process = None
+        with process:
+            assert process.stdin
+            with suppress(OSError, subprocess.TimeoutExpired):
+                process.stdin.write(b"\n")
+                process.wait(_STOP_TIMEOUT_S)
+            process.kill()

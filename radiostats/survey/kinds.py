@@ -1,0 +1,104 @@
+"""Which kind of record a raw file holds."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from radiostats.errors import UnreadableError
+from radiostats.readers.container import members
+from radiostats.readers.headers import words_of
+from radiostats.schema import record_schemas
+from radiostats.settings import ReadOptions
+from radiostats.survey.habits import Habits
+from radiostats.survey.look import FileView, look
+
+PENDING_ID = "<id>"  # stands in messages until the source has a name
+_TABLE_FORMATS = ("csv", "xlsx", "parquet", "toa5", "hobo")  # these may hold anything
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A file as one kind of source would read it. Without a kind, nothing in it looks like a measurement."""
+
+    path: Path
+    kind: str | None
+    view: FileView
+    habits: Habits = field(default_factory=Habits)
+
+
+def _names(kind: str, text: str) -> bool:
+    """Whether the text has a name for each column that this kind needs."""
+    words, schema = f" {' '.join(words_of(text))} ", record_schemas()[kind]
+    return all(
+        any(
+            f" {' '.join(words_of(alias))} " in words
+            for ours in group
+            for alias in schema.columns[ours].aliases
+        )
+        for group in schema.required
+    )
+
+
+def _opening(path: Path) -> str:
+    try:
+        head = next((member.head for member in members(path, path.stat().st_size)), b"")[:2000]
+    except (UnreadableError, OSError):  # reading it will say why
+        return ""
+    return head.replace(b"\0", b"").decode(errors="replace")
+
+
+def _read_as(path: Path, kind: str) -> Finding:
+    habits = Habits()
+    return Finding(path, kind, look(path, ReadOptions(PENDING_ID, kind), habits.watch), habits)
+
+
+def _says_so(finding: Finding) -> bool:
+    """Whether the file's format or headings leave no doubt of its kind."""
+    if not finding.kind or not finding.view.tables:
+        return False
+    layout = finding.view.tables[0].layout
+    if layout.format not in _TABLE_FORMATS:
+        return True
+    if value := record_schemas()[finding.kind].sole_value:
+        return _names(finding.kind, layout.columns.get(value, "")) or value in layout.units
+    # A weather station has temperature, humidity and pressure too, but no levels.
+    table = finding.view.tables[0]
+    brief = bool(table.span) and table.records > 20 * (1 + (table.span[1] - table.span[0]) // 7_200_000)
+    return bool(layout.columns.keys() & {"height", "altitude", "sounding"}) or brief or not table.interval
+
+
+def _looks_so(finding: Finding) -> bool:
+    """Whether unnamed values behave like this kind's: rain is mostly nil, and receive levels are negative."""
+    habits = finding.habits
+    if finding.view.error or not habits.rows:
+        return False
+    if finding.kind == "links":
+        return habits.negative > 0.9 * habits.rows
+    return habits.positive < 0.5 * habits.rows or habits.rain_records() != "amounts"
+
+
+def identify(path: Path) -> Finding:
+    opening = _opening(path)
+    hinted = [kind for kind in record_schemas() if _names(kind, opening)]
+    hinted.sort(key=lambda kind: kind != "soundings" or "gauges" in hinted)
+    tried: dict[str, Finding] = {}
+    for kind in dict.fromkeys([*hinted, *reversed(record_schemas())]):
+        tried[kind] = _read_as(path, kind)
+        if _says_so(tried[kind]):
+            return tried[kind]
+    # A failure under the kind that the headings name tells more than a success under another.
+    for kind in hinted:
+        if tried[kind].view.error and not any(_looks_so(tried[other]) for other in hinted):
+            return tried[kind]
+    if finding := next(filter(_looks_so, tried.values()), None):
+        return finding
+    for finding in tried.values():
+        if finding.view.tables:
+            cause = (
+                "neither its headings nor its values tell what it measures. "
+                "Choose [[gauges]], [[links]] or [[soundings]], and name its columns."
+            )
+            return Finding(path, finding.kind, FileView(error=cause))
+    # Where a reader got as far as the rows, the file is a log of some kind.
+    cause = tried["links"].view.error or ""
+    is_log = "rows fail" in cause or "time_format =" in cause
+    return Finding(path, "links" if is_log else None, tried["links"].view)
