@@ -64,7 +64,7 @@ class Samples:
         return self._start[row] + self.count[row] - first
 
     def thresholds(self, step: float) -> tuple[IntArray, FloatArray]:
-        """Rows, and the multiples of `step` from the last that all their values exceed to one that none do."""
+        """Rows, and multiples of `step` from the last that all values exceed to the first that none do."""
         ends = self._ranked(np.stack([np.zeros_like(self.count), self.count - 1], axis=1))
         first, last = np.ceil(ends / step).astype(np.int64).T
         row, number = expand(last - first + 2)

@@ -64,7 +64,7 @@ def clean_profiles(
         "guessed_pressure": guessed,
         "no_ground": np.isnan(lowest) & (levels.count(measured) > 0),
         "high_start": lowest > HIGH_START_M,
-        "no_humidity": (levels.count(measured) >= 2) & (levels.count(_complete(levels)) < 2),
+        "no_humidity": levels.count(_complete(levels)) < 2,
     }
     return Profiles(
         sounding=levels.sounding[rows],

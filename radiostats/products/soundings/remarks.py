@@ -27,7 +27,7 @@ DOUBTS = {
     ),
     "no_humidity": (
         0.1,
-        "have humidity at one level or none, and resolve no layer. Check the files' humidity or dew point.",
+        "have temperature and humidity at one level or none, and resolve no layer. Check those columns.",
     ),
     "guessed_pressure": (
         0.0,
