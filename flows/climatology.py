@@ -13,9 +13,11 @@ from typing import Any
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.exceptions import FailedRun
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
+from radiostats.errors import RadiostatsError
 from radiostats.pipeline import STEPS
 from radiostats.pipeline.job import Job, locked, prepare
 from radiostats.pipeline.summary import RunSummary, run_summary
@@ -24,7 +26,7 @@ Progress = Callable[[str, int, int], None]
 
 _RETRY_DELAYS_S = [2.0, 10.0, 60.0]
 _PASSING_FAULTS = {
-    errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ESTALE, errno.ETIMEDOUT,
+    errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ESTALE,
     errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENETUNREACH, errno.ENOTCONN,
 }  # fmt: skip
 
@@ -66,6 +68,18 @@ def step(name: str, job: Job) -> None:
     {function.__name__: function for function in STEPS}[name](job, _watching().progress)
 
 
+def _run_steps(job: Job) -> RunSummary:
+    with locked(job):
+        for function in STEPS:
+            step(function.__name__, job)
+        return run_summary(job)
+
+
+def _leave_artifact(text: str) -> None:
+    # Indented as code, so that text from a raw file is never taken for Markdown.
+    create_markdown_artifact(textwrap.indent(text, "    "), key="radiostats-summary")
+
+
 @flow(name="radiostats", persist_result=False)
 def climatology(
     campaign: Path,
@@ -77,16 +91,16 @@ def climatology(
     scheduler: str | None = None,
 ) -> State[Any]:
     """Bring a campaign's climatology tables up to date with its raw files."""
-    job = prepare(
-        campaign, out, rebuild=rebuild, prune=prune, report=report, workers=workers, scheduler=scheduler
-    )
-    with locked(job):
-        for function in STEPS:
-            step(function.__name__, job)
-        summary = run_summary(job)
+    try:
+        job = prepare(
+            campaign, out, rebuild=rebuild, prune=prune, report=report, workers=workers, scheduler=scheduler
+        )
+        summary = _run_steps(job)
+    except (RadiostatsError, OSError) as error:
+        _leave_artifact(f"The run stopped: {error}")
+        raise
     _watching().finished(summary)
-    # Indented as code, so that text from a raw file is never taken for Markdown.
-    create_markdown_artifact(textwrap.indent(summary.text, "    "), key="radiostats-summary")
+    _leave_artifact(summary.text)
     if summary.errors:
         return Failed(message=f"Files that could not be read: {len(summary.errors)}. {summary.errors[0]}")
     return Completed()

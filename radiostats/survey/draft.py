@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from radiostats.clock import SECOND, to_text
+from radiostats.clock import HOUR, SECOND, to_text
 from radiostats.errors import RadiostatsError
 from radiostats.survey.grouping import Group, group_files, raw_files
 from radiostats.survey.habits import Habits
@@ -66,8 +66,13 @@ def _gauge_advice(tables: list[TableView], habits: Habits) -> Advice:
         "counter": "the values only climb, but for resets",
     }[records]
     lines = [f'records = "{records}"  # {reason}']
-    if habits.positive and not habits.fractional and "rain" not in layout.units:
+    if "rain" in layout.units or not habits.positive:
+        return Advice(lines)
+    if not habits.fractional:
         doubt = 'its values are whole numbers, so may be tips or mm. Set tip_mm, or units = { rain = "mm" }.'
+        return Advice(lines, doubt)
+    if records == "amounts" and not habits.small and (tables[0].interval or HOUR) < HOUR:
+        doubt = 'it never has 1 mm or less in an interval, so its values may be mm/h. If so, set records = "rates".'
         return Advice(lines, doubt)
     return Advice(lines)
 
@@ -75,13 +80,13 @@ def _gauge_advice(tables: list[TableView], habits: Habits) -> Advice:
 def _link_advice(tables: list[TableView], habits: Habits) -> Advice:
     tape = all(table.layout.format == "tape" for table in tables)
     lines = ['format = "tape"'] * tape
-    if tape and habits.rows and not habits.negative and not habits.fractional:
-        return Advice(lines, "its readings look like converter codes. Set calibration = [[code, dBm], ...].")
+    if tape and 2 * habits.negative < habits.rows:
+        return Advice(lines, "its readings look like codes, not dBm. Set calibration = [[code, dBm], ...].")
     if not (idle := habits.idle_interval()):
         return Advice(lines)
     if (trigger := habits.trigger_dbm()) is None:
         doubt = (
-            f"it has samples both a second and {idle / SECOND:g} s apart. If the logger is triggered by fades, "
+            f"it has samples both a second and {idle / SECOND:g} s apart. If fades trigger the logger, "
             "set trigger_dbm and idle_interval_s; if its rate was changed, make each period a source."
         )
         return Advice(lines, doubt)
@@ -114,7 +119,8 @@ def _contents(group: Group, tables: list[TableView]) -> str:
     ends = [ms for table in tables for ms in table.span or ()]
     files = f"{len(group.findings)} files" if len(group.findings) > 1 else "1 file"
     columns = ", ".join(f'{ours} from "{theirs}"' for ours, theirs in tables[0].layout.columns.items())
-    return f"{files}, {tables[0].layout.format}, {to_text(min(ends))[:10]} to {to_text(max(ends))[:10]}: {columns}"
+    span = f"{to_text(min(ends))[:10]} to {to_text(max(ends))[:10]}"
+    return f"{files}, {tables[0].layout.format}, {span}: {columns}"
 
 
 def _section(group: Group) -> tuple[list[str], bool]:

@@ -63,7 +63,7 @@ def raw_files(folder: Path) -> list[Path]:
 
 
 def _pattern(finding: Finding, folder: Path) -> str:
-    """The file's path with a star for each date. A number is a date if the records are from about that year."""
+    """The file's path with a star for each date. A date must be near the years of the records."""
     years = [to_datetime(ms).year for table in finding.view.tables for ms in table.span or ()]
 
     def star(date: re.Match[str]) -> str:
@@ -97,7 +97,8 @@ def _name(pattern: str, taken: set[str]) -> str:
     stem = re.sub(r"\.[A-Za-z]\w{0,6}$", "", pattern)
     parts = [re.sub(r"[\W_]+", "-", part).strip("-").lower() for part in stem.split("/")]
     parts = [part for part in parts if part] or ["source"]
-    choices = ["-".join(parts[-count:])[-30:].strip("-") for count in range(1, len(parts) + 1)]
+    choices = ["-".join(parts[-count:]) for count in range(1, len(parts) + 1)]
+    choices = [choice.encode()[:60].decode(errors="ignore").strip("-") for choice in choices]
     choices += [f"{choices[0]}-{number}" for number in range(2, len(taken) + 3)]
     name = next(choice for choice in choices if choice not in taken)
     taken.add(name)

@@ -24,6 +24,7 @@ class Habits:
     positive: int = 0
     negative: int = 0
     fractional: int = 0
+    small: int = 0  # above zero and up to 1, as a tip in mm is
     rises: int = 0
     falls: int = 0
     plateaus: int = 0  # a value above zero that repeats
@@ -41,6 +42,7 @@ class Habits:
         self.positive += int((values > 0).sum())
         self.negative += int((values < 0).sum())
         self.fractional += int((values != np.floor(values)).sum())
+        self.small += int(((values > 0) & (values <= 1)).sum())
         self.rises += int((change > 0).sum())
         self.falls += int((change < 0).sum())
         self.plateaus += int(((change == 0) & (values[1:] > 0)).sum())

@@ -3,16 +3,19 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from radiostats.clock import HOUR
 from radiostats.errors import UnreadableError
+from radiostats.readers import tape
 from radiostats.readers.container import members
 from radiostats.readers.headers import words_of
+from radiostats.readers.text import Text
 from radiostats.schema import record_schemas
 from radiostats.settings import ReadOptions
 from radiostats.survey.habits import Habits
-from radiostats.survey.look import FileView, look
+from radiostats.survey.look import FileView, TableView, look
 
 PENDING_ID = "<id>"  # stands in messages until the source has a name
-_TABLE_FORMATS = ("csv", "xlsx", "parquet", "toa5", "hobo")  # these may hold anything
+_OPEN_FORMATS = ("csv", "xlsx", "parquet", "toa5", "hobo", "tape")  # these may hold anything
 
 
 @dataclass(frozen=True)
@@ -51,19 +54,30 @@ def _read_as(path: Path, kind: str) -> Finding:
     return Finding(path, kind, look(path, ReadOptions(PENDING_ID, kind), habits.watch), habits)
 
 
+def _is_tape(path: Path) -> bool:
+    try:
+        return any(tape.matches(Text(member, None)) for member in members(path, path.stat().st_size)[:1])
+    except (UnreadableError, OSError):
+        return False
+
+
+def _has_levels(table: TableView) -> bool:
+    """A weather station has temperature, humidity and pressure too; a sonde gives many in a short time."""
+    first, last = table.span or (0, 0)
+    named = table.layout.columns.keys() & {"height", "altitude", "sounding"}
+    return bool(named) or table.records > 20 * (1 + (last - first) // (2 * HOUR)) or not table.interval
+
+
 def _says_so(finding: Finding) -> bool:
     """Whether the file's format or headings leave no doubt of its kind."""
     if not finding.kind or not finding.view.tables:
         return False
-    layout = finding.view.tables[0].layout
-    if layout.format not in _TABLE_FORMATS:
+    layout = (table := finding.view.tables[0]).layout
+    if layout.format not in _OPEN_FORMATS:
         return True
     if value := record_schemas()[finding.kind].sole_value:
         return _names(finding.kind, layout.columns.get(value, "")) or value in layout.units
-    # A weather station has temperature, humidity and pressure too, but no levels.
-    table = finding.view.tables[0]
-    brief = bool(table.span) and table.records > 20 * (1 + (table.span[1] - table.span[0]) // 7_200_000)
-    return bool(layout.columns.keys() & {"height", "altitude", "sounding"}) or brief or not table.interval
+    return _has_levels(table)
 
 
 def _looks_so(finding: Finding) -> bool:
@@ -73,7 +87,9 @@ def _looks_so(finding: Finding) -> bool:
         return False
     if finding.kind == "links":
         return habits.negative > 0.9 * habits.rows
-    return habits.positive < 0.5 * habits.rows or habits.rain_records() != "amounts"
+    return habits.positive < 0.5 * habits.rows or (
+        habits.fractional > 0 and habits.rain_records() != "amounts"
+    )
 
 
 def identify(path: Path) -> Finding:
@@ -91,6 +107,8 @@ def identify(path: Path) -> Finding:
             return tried[kind]
     if finding := next(filter(_looks_so, tried.values()), None):
         return finding
+    if _is_tape(path):
+        return tried["links"]
     for finding in tried.values():
         if finding.view.tables:
             cause = (
