@@ -1,1 +1,36 @@
 """From a radio-propagation campaign's raw files to climatology tables."""
+
+import os
+from typing import TYPE_CHECKING
+
+from radiostats.errors import RadiostatsError
+
+if TYPE_CHECKING:
+    from radiostats.pipeline.summary import RunSummary
+
+__version__ = "0.1.0"
+__all__ = ["RadiostatsError", "run"]
+
+
+def run(
+    campaign: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    rebuild: bool = False,
+    prune: bool = False,
+    report: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> "RunSummary":
+    """Process a campaign, as ``radiostats run --direct`` does.
+
+    Files that cannot be read are named in the result's `errors`. A bad call raises `RadiostatsError`.
+    """
+    from radiostats.pipeline import run_direct
+    from radiostats.pipeline.job import prepare
+
+    return run_direct(
+        prepare(
+            campaign, out, rebuild=rebuild, prune=prune, report=report, workers=workers, scheduler=scheduler
+        )
+    )

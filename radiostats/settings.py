@@ -146,6 +146,10 @@ class Source(Settings):
         """The fields of `ReadOptions` that only this kind of source sets."""
         return {}
 
+    def references(self) -> dict[str, tuple[str, str]]:
+        """The keys that name another source: its kind and its name."""
+        return {}
+
     def read_options(self, campaign_zone: str) -> ReadOptions:
         columns = record_schemas()[self.kind].columns
         return ReadOptions(

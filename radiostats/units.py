@@ -92,3 +92,15 @@ def convert(values: FloatArray, unit: str, quantity: str) -> FloatArray:
         return values
     with np.errstate(over="ignore"):
         return values * factor + offset
+
+
+def polarization(text: str) -> str | None:
+    """H, V or C from "h", "Horizontal", "V-pol", "pionowa", "RHCP" and the like."""
+    word = text.strip().lower().removeprefix("linear").strip(" -_")
+    if word.startswith(("c", "rhc", "lhc", "right", "left", "kolo", "koło", "zirk")):
+        return "C"
+    if word.startswith(("h", "poz")) and not word.startswith(("hv", "h/v", "h+v")):
+        return "H"
+    if word.startswith(("v", "pion")) and not word.startswith(("vh", "v/h", "v+h")):
+        return "V"
+    return None

@@ -1,0 +1,17 @@
+"""A run's steps. They share nothing but the output folder, and each is safe to repeat."""
+
+from radiostats.pipeline.compute import Progress
+from radiostats.pipeline.ingest import ingest
+from radiostats.pipeline.job import Job, locked
+from radiostats.pipeline.publish import publish
+from radiostats.pipeline.summarise import summarise
+from radiostats.pipeline.summary import RunSummary, run_summary
+
+STEPS = (ingest, summarise, publish)
+
+
+def run_direct(job: Job, progress: Progress | None = None) -> RunSummary:
+    with locked(job):
+        for step in STEPS:
+            step(job, progress)
+        return run_summary(job)

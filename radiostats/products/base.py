@@ -15,11 +15,12 @@ from radiostats.arrays import AnyArray, BoolArray, IntArray, Labels
 from radiostats.clock import SECOND
 from radiostats.settings import Source
 from radiostats.stats.periods import Periods, month_start, periods
+from radiostats.stats.repeats import Repeats
 from radiostats.stats.timeline import Spans, count_steps, nominal_interval
 
 S = TypeVar("S", bound=Source)
 
-# Flat arrays by name. Every summary of a product has the same names and types.
+# Flat arrays by name. Every summary of a product has the same names and types, or is empty.
 Summary = dict[str, AnyArray]
 # A table's rows by column, without `source`. A single value stands for a whole column; NaN is null.
 Columns = dict[str, AnyArray | Labels | str | float | bool]
@@ -52,6 +53,7 @@ class Month(Generic[S]):
     interval: int
     time: IntArray  # the stamps
     values: dict[str, AnyArray]
+    series: str = ""  # its name, in a file that names its series
     rejects: list[tuple[IntArray, str]] = field(
         default_factory=list
     )  # rows that the product leaves out, and why
@@ -101,6 +103,7 @@ class Outcome:
     tables: dict[str, Columns] = field(default_factory=dict)
     first: int | None = None  # start of valid time
     last: int | None = None  # start of the last sample
+    interval: int | None = None  # where the figures have another than the records
     coverage_percent: float = 0.0
     status: str = "ok"
     warnings: list[str] = field(default_factory=list)  # each with its cure, and without the source's name
@@ -112,14 +115,15 @@ class Outcome:
 class Product(ABC, Generic[S]):
     settings: ClassVar[type[Source]]
     tables: ClassVar[tuple[str, ...]]
+    unusable: ClassVar[str] = "its records are all excluded or rejected."  # why records gave no figure
+    weighs_time: ClassVar[bool] = False  # whether its figures rest on the interval
 
     def record_keys(self, values: Mapping[str, AnyArray]) -> list[AnyArray]:
         """What tells records of one time apart."""
         return []
 
-    def additive(self, setting: Setting[S]) -> bool:
-        """Whether a file's records with one stamp add up."""
-        return False
+    def repeats(self, setting: Setting[S]) -> Repeats:
+        return Repeats.CONFLICT
 
     def fixed_interval(self, setting: Setting[S]) -> int | None:
         """The interval, where it does not come from the steps between stamps."""
@@ -163,3 +167,18 @@ def coverage(outcome: Outcome, spans: Periods, valid_ms: AnyArray, first: int, l
         "valid_s": valid / SECOND,
         "coverage_percent": percent,
     }
+
+
+def headline(quantiles: Columns, column: str, unit: str) -> dict[str, float]:
+    """The whole record's value at the rarest of 1, 0.1 and 0.01 % that it resolves."""
+    period, time_of_day, percent, values = (
+        quantiles[name] for name in ("period", "time_of_day", "exceeded_percent", column)
+    )
+    assert isinstance(period, Labels) and isinstance(time_of_day, Labels) and isinstance(values, np.ndarray)
+    whole = (period.codes == 0) & (time_of_day.codes == 0)
+    for rare in (0.01, 0.1, 1):
+        for row in np.flatnonzero(whole & (percent == rare)):
+            censored = quantiles.get("censored")
+            bound = " or more" if isinstance(censored, np.ndarray) and censored[row] else ""
+            return {f"{unit}{bound} for {rare:g} %": float(values[row])}
+    return {}

@@ -1,0 +1,145 @@
+"""The campaign file."""
+
+import glob
+import os
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, ValidationError
+
+from radiostats.errors import RadiostatsError, suggest
+from radiostats.products import PRODUCTS
+from radiostats.readers.formats import FORMAT_NAMES
+from radiostats.settings import Settings, Source, Zone
+from radiostats.stats.periods import MONTH_NAMES
+
+FILE_NAME = "campaign.toml"
+
+
+def _seasons(seasons: dict[str, list[str]]) -> dict[str, list[str]]:
+    for name, months in seasons.items():
+        if name in ("", "all", "average_year", "worst_month", *MONTH_NAMES) or re.fullmatch(
+            r"\d{4}(-\d\d)?", name
+        ):
+            raise ValueError(f'"{name}" is already the name of a period; call the season something else')
+        if not months:
+            raise ValueError(f'"{name}" has no months')
+        for month in set(months) - set(MONTH_NAMES):
+            raise ValueError(f'"{month}" is not a month. {suggest(month, MONTH_NAMES)}')
+    return seasons
+
+
+class _Top(Settings):
+    name: str | None = None
+    timezone: Zone = "UTC"
+    seasons: Annotated[dict[str, list[str]], AfterValidator(_seasons)] = {"summer": ["Jul", "Aug", "Sep"]}
+
+
+@dataclass(frozen=True)
+class Campaign:
+    path: Path
+    name: str
+    timezone: str
+    seasons: dict[str, list[str]]
+    sources: list[Source]
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def files(self, source: Source) -> list[Path]:
+        found = set()
+        for pattern in map(os.path.expanduser, source.files):
+            # A name with brackets in it is a name before it is a pattern.
+            names = (
+                [pattern]
+                if (self.folder / pattern).is_file()
+                else glob.glob(pattern, root_dir=self.folder, recursive=True)
+            )
+            found |= {os.path.normpath(self.folder / name) for name in names}
+        return [path for path in map(Path, sorted(found)) if path != self.path and not path.is_dir()]
+
+    def label(self, path: Path) -> str:
+        """A raw file's name in the manifest and in messages."""
+        return Path(os.path.relpath(path, self.folder)).as_posix()
+
+    def settings(self) -> dict[str, Any]:
+        by_kind: dict[str, list[dict[str, Any]]] = {}
+        for source in self.sources:
+            by_kind.setdefault(source.kind, []).append(source.model_dump(mode="json", exclude_none=True))
+        return {"name": self.name, "timezone": self.timezone, "seasons": self.seasons, **by_kind}
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    key = "".join(f"{part}: " for part in first["loc"][:1])
+    if first["type"] == "missing" and len(first["loc"]) == 1:
+        return f'the key "{first["loc"][0]}" is missing.'
+    message = first["msg"].removeprefix("Value error, ")
+    given = "" if first["type"] == "value_error" else f", not {first['input']!r}"
+    return f"{key}{message[0].lower()}{message[1:]}{given}"
+
+
+def _sources(raw: dict[str, Any]) -> list[Source]:
+    sources = []
+    for kind, product in PRODUCTS.items():
+        entries = raw.get(kind, [])
+        if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+            raise ValueError(f"write each source under [[{kind}]], with double brackets.")
+        for number, entry in enumerate(entries, 1):
+            try:
+                sources.append(product.settings.model_validate(entry))
+            except ValidationError as error:
+                which = f'"{entry["id"]}"' if "id" in entry else f"number {number}"
+                raise ValueError(f"[[{kind}]] {which}: {_explain(error)}") from None
+    return sources
+
+
+def _check_sources(sources: list[Source]) -> None:
+    if not sources:
+        raise ValueError(f"it has no source. Add one under {', '.join(f'[[{kind}]]' for kind in PRODUCTS)}.")
+    kinds: dict[str, str] = {}
+    for source in sources:
+        if source.id in kinds:
+            raise ValueError(
+                f'two sources have the id "{source.id}". Rename one, or list both files in one source.'
+            )
+        kinds[source.id] = source.kind
+    for source in sources:
+        place = f'[[{source.kind}]] "{source.id}"'
+        if source.format and source.format not in FORMAT_NAMES:
+            raise ValueError(
+                f'{place}: format: "{source.format}" is unknown. {suggest(source.format, FORMAT_NAMES)}'
+            )
+        for key, (kind, name) in source.references().items():
+            known = [other for other in kinds if kinds[other] == kind]
+            if name.partition("/")[0] not in known:
+                hint = suggest(name, known) if known else "Add it."
+                raise ValueError(f'{place}: {key}: there is no "{name}" under [[{kind}]]. {hint}')
+
+
+def load_campaign(path: str | os.PathLike[str]) -> Campaign:
+    """Read and check a campaign.toml, or the one in a folder."""
+    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    try:
+        raw = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+        for key in raw.keys() - {*_Top.model_fields, *PRODUCTS}:
+            raise ValueError(f'unknown key "{key}". {suggest(key, [*_Top.model_fields, *PRODUCTS])}')
+        top = _Top.model_validate({key: value for key, value in raw.items() if key not in PRODUCTS})
+        sources = _sources(raw)
+        _check_sources(sources)
+    except FileNotFoundError:
+        raise RadiostatsError(
+            f"{file} does not exist. `radiostats init FOLDER` writes a campaign file."
+        ) from None
+    except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise RadiostatsError(f"{file}: it cannot be read as UTF-8 TOML: {error}") from None
+    except ValueError as error:
+        raise RadiostatsError(
+            f"{file}: {_explain(error) if isinstance(error, ValidationError) else error}"
+        ) from None
+    file = Path(os.path.abspath(file))
+    return Campaign(file, top.name or file.parent.name, top.timezone, top.seasons, sources)

@@ -1,0 +1,88 @@
+"""What a run is asked to do, and its claim on the output folder."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from radiostats.campaign import Campaign, load_campaign
+from radiostats.errors import RadiostatsError
+from radiostats.pipeline.cluster import connect
+from radiostats.store.files import RESULT_FOLDERS, Store
+from radiostats.store.manifest import load_manifest
+
+
+@dataclass(frozen=True)
+class Job:
+    campaign: Path
+    out: Path
+    rebuild: bool = False
+    prune: bool = False
+    report: bool = True
+    workers: int | None = None
+    scheduler: str | None = None
+
+    @property
+    def store(self) -> Store:
+        return Store(self.out)
+
+    def load(self) -> Campaign:
+        return load_campaign(self.campaign)
+
+
+def prepare(
+    campaign: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    rebuild: bool = False,
+    prune: bool = False,
+    report: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Job:
+    """Check all that can be checked without changing anything."""
+    loaded = load_campaign(campaign)
+    folder = Path(os.path.abspath(loaded.folder / "processed" if out is None else out))
+    if workers is not None and (scheduler or workers < 1):
+        raise RadiostatsError(
+            "--workers sizes the local scheduler: give 1 or more, and no --scheduler with it."
+        )
+    if folder.exists() and not folder.is_dir():
+        raise RadiostatsError(f"{folder} is a file. Give a folder for --out.")
+    if loaded.folder.is_relative_to(folder) and any(
+        path.relative_to(folder).parts[0] in RESULT_FOLDERS
+        for source in loaded.sources
+        for path in loaded.files(source)
+        if path.is_relative_to(folder)
+    ):
+        raise RadiostatsError(
+            f"results in {folder} would lie among the raw files. Give another folder for --out."
+        )
+    load_manifest(Store(folder))
+    if scheduler:
+        connect(scheduler).close()
+    return Job(loaded.path, folder, rebuild, prune, report, workers, scheduler)
+
+
+@contextmanager
+def locked(job: Job) -> Iterator[None]:
+    """Hold the output folder. The system frees the lock when its process dies, however it dies."""
+    lock = FileLock(job.out / ".lock", is_singleton=True)
+    try:
+        job.out.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise RadiostatsError(
+            f"another run is already writing to {job.out}, and holds its lock. Wait for it to end."
+        ) from None
+    except OSError as error:
+        raise RadiostatsError(
+            f"{job.out} cannot be written ({error.strerror}). Give another folder for --out."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,156 @@
+"""Which records each of a source's months rests on, and so under which name its summary is cached."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from radiostats.campaign import Campaign
+from radiostats.clock import MINUTE
+from radiostats.errors import RadiostatsError
+from radiostats.pipeline.versions import method_version
+from radiostats.products import PRODUCTS
+from radiostats.products.base import Product, Setting
+from radiostats.settings import Source
+from radiostats.stats.periods import month_of, month_start
+from radiostats.store.files import Store, digest
+from radiostats.store.manifest import Manifest, Part, Piece, SeriesSet, StoredSource
+
+FALLBACK_INTERVAL = MINUTE  # of a series with a single record
+
+
+@dataclass(frozen=True)
+class Intervals:
+    usual: int
+    others: dict[str, int]
+
+    def of(self, series: str) -> int:
+        return self.others.get(series, self.usual)
+
+
+@dataclass(frozen=True)
+class MonthPlan:
+    store: Store
+    setting: Setting[Any]
+    intervals: Intervals
+    month: int
+    window: tuple[int, int]
+    files: list[list[Piece]]  # in rising order of rank
+    series: list[str]
+    path: Path
+
+
+@dataclass(frozen=True)
+class SourcePlan:
+    store: Store
+    campaign: Campaign
+    source: Source
+    stored: StoredSource
+
+    @property
+    def product(self) -> Product[Any]:
+        return PRODUCTS[self.source.kind]
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return [part for _, part in self.stored.parts()]
+
+    @cached_property
+    def setting(self) -> Setting[Any]:
+        """Where the files disagree on what the source leaves open, the latest decides."""
+        latest = next((part for part in reversed(self.parts) if part.pieces), None)
+        stamp = self.source.stamp or (latest.stamp if latest else "start")
+        records = self.source.read_options(self.campaign.timezone).records or (
+            latest.records if latest else None
+        )
+        return Setting(self.source, self.campaign.timezone, self.campaign.seasons, stamp, records)
+
+    @cached_property
+    def series(self) -> SeriesSet:
+        """Each series with its metadata: the source's keys, else the latest file's."""
+        found: SeriesSet = defaultdict(dict)
+        for key in reversed(dict.fromkeys(part.series for part in reversed(self.parts))):
+            for name, metadata in self.stored.series_sets[key].items():
+                found[name] |= metadata
+        if len(found) > 1 and not any(
+            "" in self.stored.series_sets[part.series] and part.pieces for part in self.parts
+        ):
+            found.pop("", None)
+        own = {key: value for key, value in self.product.metadata(self.source).items() if value is not None}
+        return {name: found[name] | own for name in sorted(found or [""])}
+
+    def name_of(self, series: str) -> str:
+        """The series' name in the tables."""
+        alone = len(self.series) == 1 and not any(part.named_series for part in self.parts)
+        return self.source.id if alone or not series else f"{self.source.id}/{series}"
+
+    @cached_property
+    def intervals(self) -> Intervals:
+        """As the last run found them, or as the files suggest. `summarise` confirms or corrects them."""
+        if (fixed := self.product.fixed_interval(self.setting)) is not None:
+            return Intervals(fixed, {})
+        if self.stored.interval is not None:
+            return Intervals(self.stored.interval, self.stored.intervals)
+        steps = Counter(part.step for part in self.parts if part.step)
+        return Intervals(max(steps, key=steps.__getitem__, default=FALLBACK_INTERVAL), {})
+
+    @cached_property
+    def months(self) -> list[MonthPlan]:
+        zone, intervals = self.campaign.timezone, self.intervals
+        margins = [
+            self.product.margins(self.setting, ms) for ms in {intervals.usual, *intervals.others.values()}
+        ]
+        before, after = map(max, zip(*margins, strict=True))
+        files: dict[int, dict[int, list[Piece]]] = defaultdict(lambda: defaultdict(list))
+        active: set[int] = set()
+        for rank, part in enumerate(self.parts):
+            for piece in part.pieces:
+                earliest = month_of(piece.first - after, zone)
+                active.update(range(earliest, month_of(piece.last, zone) + 1))
+                for month in range(earliest, month_of(piece.last + before, zone) + 1):
+                    files[month][rank].append(piece)
+        keys = self.source.model_dump(mode="json", exclude={"files", "silent_after_h"})
+        basis = digest(
+            method_version(),
+            keys,
+            zone,
+            self.setting.stamp,
+            self.setting.records,
+            intervals.usual,
+            intervals.others,
+        )
+        plans = []
+        for month in sorted(active):
+            own = list(files[month].values())
+            sets = {self.parts[rank].series for rank in files[month]}
+            series = sorted({name for key in sets for name in self.stored.series_sets[key]})
+            window = month_start(month, zone) - before, month_start(month + 1, zone) + after
+            name = digest(basis, month, [[piece.path for piece in pieces] for pieces in own])
+            plans.append(
+                MonthPlan(
+                    self.store,
+                    self.setting,
+                    intervals,
+                    month,
+                    window,
+                    own,
+                    series,
+                    self.store.cache / f"{name}.arrow",
+                )
+            )
+        return plans
+
+    @cached_property
+    def folder(self) -> Path:
+        """Of the source's rows of each table."""
+        names = {self.name_of(series): metadata for series, metadata in self.series.items()}
+        months = [month.path.name for month in self.months]
+        keys = self.source.model_dump(mode="json", exclude={"files"})
+        return self.store.cache / digest(method_version(), keys, self.campaign.seasons, names, months)
+
+
+def plans(store: Store, campaign: Campaign, manifest: Manifest) -> list[SourcePlan]:
+    if new := [source.id for source in campaign.sources if source.id not in manifest.sources]:
+        raise RadiostatsError(f'{campaign.path} gained the source "{new[0]}" during the run. Run again.')
+    return [SourcePlan(store, campaign, source, manifest.sources[source.id]) for source in campaign.sources]

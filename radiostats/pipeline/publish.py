@@ -1,0 +1,138 @@
+"""The third step: replace the results that are out of date, then clear away what nothing names any more."""
+
+import re
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from radiostats import __version__
+from radiostats.campaign import Campaign
+from radiostats.pipeline.compute import Progress, compute
+from radiostats.pipeline.job import Job
+from radiostats.pipeline.plan import SourcePlan, plans
+from radiostats.pipeline.rejected import Rejected
+from radiostats.pipeline.status import status
+from radiostats.pipeline.tabulate import SourceFacts, load_facts
+from radiostats.pipeline.versions import method_version
+from radiostats.schema import table_schemas
+from radiostats.store.files import Store, digest
+from radiostats.store.manifest import Manifest, load_manifest, save_manifest
+from radiostats.store.netcdf import write_netcdf
+from radiostats.store.tables import publish_table, read_fragment
+
+# By each result's path: the digest of what it is made from, and the call that makes it.
+Targets = dict[Path, tuple[str, Callable[[], None]]]
+
+
+def _join_fragments(store: Store, table: str, fragments: list[Path]) -> None:
+    publish_table(store, table, (batch for path in fragments for batch in read_fragment(path)))
+
+
+def _join_rejected(store: Store, sources: list[Rejected]) -> None:
+    publish_table(store, "rejected", (batch for source in sources for batch in source.batches()))
+
+
+def _write_netcdf(store: Store, name: str, tables: list[str], attributes: dict[str, str]) -> None:
+    with store.writing(store.netcdf(name)) as scratch:
+        try:
+            write_netcdf(scratch, {table: store.table(table) for table in tables}, attributes)
+        except RuntimeError as error:  # how netCDF4 reports a full disk
+            raise OSError(
+                f"{store.netcdf(name)} could not be written ({error}); the disk may be full"
+            ) from error
+
+
+def _tables(store: Store, sources: list[tuple[SourcePlan, SourceFacts]]) -> Targets:
+    targets: Targets = {}
+    for table in table_schemas():
+        fragments = [plan.folder / name for plan, facts in sources for name in facts.fragments.get(table, [])]
+        key = digest(method_version(), [path.parts[-2:] for path in fragments])
+        targets[store.table(table)] = key, partial(_join_fragments, store, table, fragments)
+    rejected = [Rejected.of(plan) for plan, _ in sources]
+    targets[store.table("rejected")] = (
+        digest(method_version(), rejected),
+        partial(_join_rejected, store, rejected),
+    )
+    return targets
+
+
+def _netcdf_files(store: Store, campaign: Campaign, tables: Targets) -> Targets:
+    targets: Targets = {}
+    for name in sorted({schema.netcdf for schema in table_schemas().values() if schema.netcdf}):
+        own = [table for table, schema in table_schemas().items() if schema.netcdf == name]
+        attributes = {
+            "title": f"{campaign.name}: {name}",
+            "history": f"Written by radiostats {__version__}",
+            "timezone": campaign.timezone,
+        }
+        key = digest(attributes, [tables[store.table(table)][0] for table in own])
+        targets[store.netcdf(name)] = key, partial(_write_netcdf, store, name, own, attributes)
+    return targets
+
+
+def _clear_unused(store: Store, manifest: Manifest, sources: list[SourcePlan]) -> None:
+    cached = {plan.folder.name for plan in sources} | {
+        month.path.stem for plan in sources for month in plan.months
+    }
+    for path in store.cache.iterdir():
+        if path.stem not in cached:
+            shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+    used = {
+        path
+        for source in manifest.sources.values()
+        for entry in source.inputs
+        if entry.reading
+        for path in entry.reading.paths
+    }
+    for path in [
+        *store.root.glob("records/*/source=*/month=*/*.parquet"),
+        *store.root.glob("rejects/*.parquet"),
+    ]:
+        if path.relative_to(store.root).as_posix() not in used and re.fullmatch("[0-9a-f]{32}", path.stem):
+            path.unlink()
+            with suppress(OSError):  # not empty
+                path.parent.rmdir()
+                path.parent.parent.rmdir()
+
+
+def publish(job: Job, progress: Progress | None = None) -> None:
+    campaign, store = job.load(), job.store
+    manifest = load_manifest(store)
+    sources = [(plan, load_facts(plan)) for plan in plans(store, campaign, manifest)]
+    tables = _tables(store, sources)
+    stages = {"Writing tables": tables, "Writing NetCDF": _netcdf_files(store, campaign, tables)}
+    wanted = {
+        path.relative_to(store.root).as_posix(): key
+        for stage in stages.values()
+        for path, (key, _) in stage.items()
+    }
+    current = {
+        name: key
+        for name, key in manifest.published.items()
+        if wanted.get(name) == key and (store.root / name).exists()
+    }
+    if current != manifest.published:
+        # Disown them first: after a crash no file may pass for what it was before.
+        manifest.published = current
+        save_manifest(store, manifest)
+    for label, stage in stages.items():
+        compute(
+            job,
+            label,
+            [
+                call
+                for path, (_, call) in stage.items()
+                if path.relative_to(store.root).as_posix() not in current
+            ],
+            progress,
+        )
+    manifest.published, manifest.settings, manifest.radiostats_version = (
+        wanted,
+        campaign.settings(),
+        __version__,
+    )
+    manifest.status = status(manifest, sources)
+    save_manifest(store, manifest)
+    _clear_unused(store, manifest, [plan for plan, _ in sources])

@@ -1,0 +1,186 @@
+"""One raw file into the store."""
+
+import errno
+import hashlib
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from radiostats.arrays import AnyArray
+from radiostats.errors import UnreadableError
+from radiostats.readers.batch import Batch
+from radiostats.readers.container import content_hash, members
+from radiostats.readers.files import screens
+from radiostats.readers.screen import REJECTS, Screen
+from radiostats.settings import ReadOptions
+from radiostats.stats.timeline import count_steps, nominal_interval
+from radiostats.store.files import Store, digest
+from radiostats.store.manifest import Part, Piece, SeriesSet
+from radiostats.store.records import write_pieces
+
+_PIECE_ROWS = 1_000_000
+_RETRY_WAITS_S = (0.5, 2, 5)
+_PASSING = (
+    errno.EIO,
+    errno.EAGAIN,
+    errno.EBUSY,
+    errno.ESTALE,
+    errno.ETIMEDOUT,
+    errno.ECONNRESET,
+    errno.EHOSTDOWN,
+)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    sha256: str = ""
+    parts: list[Part] | None = None  # none if the content is known already, or unreadable
+    series_sets: dict[str, SeriesSet] = field(default_factory=dict)
+    error: str | None = None
+    worth_repeating: bool = False
+
+
+class _StoreFaultError(Exception):
+    """Carries a fault of the output folder past the handling of the raw file's."""
+
+
+@contextmanager
+def _storing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _StoreFaultError from error
+
+
+@dataclass
+class _Rejects:
+    store: Store
+    scratch: Path | None = None
+    writer: pq.ParquetWriter | None = None
+
+    def add(self, table: pa.Table) -> None:
+        with _storing():
+            if self.writer is None:
+                self.scratch = self.store.scratch()
+                self.writer = pq.ParquetWriter(self.scratch, REJECTS, compression="zstd")
+            self.writer.write_table(table)
+
+    def keep(self) -> str | None:
+        """Close the list so far, and say where it is."""
+        if self.writer is None or self.scratch is None:
+            return None
+        with _storing():
+            self.writer.close()
+            with self.scratch.open("rb") as file:
+                path = f"rejects/{hashlib.file_digest(file, 'sha256').hexdigest()[:32]}.parquet"
+            self.store.commit(self.scratch, self.store.root / path)
+        self.writer = None
+        return path
+
+
+def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
+    held: list[Batch] = []
+    for batch in batches:
+        held.append(replace(batch, text=None))
+        if sum(map(len, held)) >= _PIECE_ROWS:
+            whole, held = Batch.join(held), []
+            yield whole
+    if sum(map(len, held)):
+        yield Batch.join(held)
+
+
+def _step(batch: Batch) -> int | None:
+    """A first guess at the interval, from the start of the first series."""
+    time = batch.time[batch.series.codes == batch.series.codes[0]] if batch.series else batch.time
+    return nominal_interval(*count_steps(np.unique(time[:5000])))
+
+
+def _unused(column: AnyArray) -> bool:
+    return bool(np.isnan(column[0]) and np.isnan(column).all())
+
+
+def _store_batch(store: Store, batch: Batch, options: ReadOptions) -> list[Piece]:
+    values: dict[str, AnyArray] = {
+        name: column for name, column in batch.values.items() if not _unused(column)
+    }
+    values["line"] = batch.line
+    if batch.profile:
+        values["profile"] = np.array([int(digest(name)[:15], 16) for name in batch.profile.names])[
+            batch.profile.codes
+        ]
+    with _storing():
+        return write_pieces(store, options.kind, options.id, batch.time, batch.series, values)
+
+
+def _part(store: Store, member: str, screen: Screen, rejects: _Rejects, sets: dict[str, SeriesSet]) -> Part:
+    pieces, step, names = [], None, set[str]()
+    for batch in _gathered(screen.records()):
+        step = step or _step(batch)
+        names |= (
+            {batch.series.names[code] for code in np.unique(batch.series.codes)} if batch.series else {""}
+        )
+        pieces += _store_batch(store, batch, screen.options)
+    layout = screen.layout
+    series = dict(sorted(({name: {} for name in names} | layout.series).items()))
+    sets[digest(series)] = series
+    return Part(
+        member=member,
+        format=layout.format,
+        stamp=layout.stamp,
+        records=layout.records,
+        named_series=layout.named_series,
+        series=digest(series),
+        step=step,
+        missing=screen.tally.missing,
+        rejected=screen.tally.rejected,
+        rejects=rejects.keep(),
+        warnings=list(dict.fromkeys(layout.warnings)),
+        pieces=pieces,
+    )
+
+
+def _attempt(store: Store, path: Path, size: int, options: ReadOptions, known: frozenset[str]) -> Attempt:
+    sha256 = content_hash(members(path, size))
+    if sha256 in known:
+        return Attempt(sha256)
+    rejects, parts = _Rejects(store), []
+    sets: dict[str, SeriesSet] = {}
+    for member, screen in screens(path, size, options, rejects.add):
+        try:
+            parts.append(_part(store, member, screen, rejects, sets))
+        except UnreadableError as error:
+            raise UnreadableError(f"{member}: {error}" if member else str(error)) from error
+    parts[-1].warnings = list(dict.fromkeys(screen.layout.warnings))
+    return Attempt(sha256, parts, sets)
+
+
+def read_file(store: Store, path: Path, size: int, options: ReadOptions, known: frozenset[str]) -> Attempt:
+    """Read the file, unless its hash is among the `known`. A passing I/O fault is retried; bad data is
+    not.
+    """
+    waits = iter(_RETRY_WAITS_S)
+    while True:
+        try:
+            return _attempt(store, path, size, options, known)
+        except _StoreFaultError as fault:
+            raise fault.__cause__ or fault from None
+        except UnreadableError as error:
+            return Attempt(error=str(error))
+        except OSError as error:
+            if error.errno not in _PASSING or (wait := next(waits, None)) is None:
+                return Attempt(
+                    error=f"it cannot be read ({error.strerror or error}). Check the file and its drive.",
+                    worth_repeating=True,
+                )
+            time.sleep(wait)
+        except Exception as error:  # one odd file must not stop a night's run
+            cause = f"{type(error).__name__}: {error}"
+            return Attempt(
+                error=f"reading it failed unexpectedly ({cause}). Please report this.", worth_repeating=True
+            )

@@ -1,0 +1,105 @@
+"""What a person or a monitor should know of a run: errors, warnings and silent sources."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+
+from radiostats.clock import to_datetime, to_ms
+from radiostats.pipeline.ingest import options_digest
+from radiostats.pipeline.plan import SourcePlan
+from radiostats.pipeline.rejected import file_name
+from radiostats.pipeline.tabulate import SourceFacts
+from radiostats.store.manifest import Manifest, Silent, Status
+
+
+def some(names: list[str], most: int = 3) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
+    places: dict[str, list[str]] = defaultdict(list)
+    for place, message in messages:
+        places[message].append(place)
+    return [f"{some(list(dict.fromkeys(names)))}: {message}" for message, names in places.items()]
+
+
+def _errors(plan: SourcePlan) -> Iterator[str]:
+    if not plan.stored.inputs:
+        patterns = " or ".join(f'"{pattern}"' for pattern in plan.source.files)
+        yield (
+            f"{plan.source.id}: no file matches {patterns} in {plan.campaign.folder}. Correct files for "
+            f'the source "{plan.source.id}".'
+        )
+    for entry in plan.stored.inputs:
+        if entry.error:
+            yield f"{entry.path}: {entry.error}" + (
+                " Its last good records are kept." if entry.reading else ""
+            )
+
+
+def _file_warnings(plan: SourcePlan) -> Iterator[tuple[str, str]]:
+    options = options_digest(plan.source.read_options(plan.campaign.timezone))
+    for entry in plan.stored.inputs:
+        if entry.state == "vanished":
+            yield entry.path, "vanished. The stored records are kept; --prune drops them."
+        if entry.state == "replaced":
+            yield (
+                entry.path,
+                "now holds later data than before, or none. The earlier records are kept; --prune "
+                "drops them.",
+            )
+        if entry.reading and entry.reading.options != options:
+            yield (
+                entry.path,
+                "could not be read again with the changed settings, so the stored records have the old ones.",
+            )
+    for entry, part in plan.stored.parts():
+        name = file_name(entry, part)
+        yield from ((name, warning) for warning in part.warnings)
+        if not part.pieces:
+            yield name, "holds no valid record."
+        elif part.records != plan.setting.records:
+            yield (
+                name,
+                f"holds {part.records}, but is counted as {plan.setting.records} like the latest "
+                f"file. Make it a source of its own.",
+            )
+        elif part.stamp != plan.setting.stamp and not plan.source.stamp:
+            yield (
+                name,
+                f"is stamped at the {part.stamp} of an interval, unlike the latest file. Set stamp, "
+                f"or make it a source of its own.",
+            )
+
+
+def _iso(ms: int) -> str:
+    return f"{to_datetime(ms):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def status(manifest: Manifest, sources: list[tuple[SourcePlan, SourceFacts]]) -> Status:
+    now = to_ms(datetime.now(UTC))
+    every = [series for _, facts in sources for series in facts.series]
+    warnings = [item for plan, _ in sources for item in _file_warnings(plan)]
+    warnings += [(series.name, warning) for series in every for warning in series.warnings]
+    for name in sorted(manifest.sources.keys() - {plan.source.id for plan, _ in sources}):
+        if manifest.sources[name].parts():
+            warnings.append(
+                (
+                    name,
+                    "no longer in the campaign, and so not in the tables. The stored records are "
+                    "kept; --prune drops them.",
+                )
+            )
+    heard = [(series.name, series.last, series.silence) for series in every if series.last is not None]
+    # Judged against the other sources, so that a finished campaign is not silent throughout.
+    newest = min(max((last for _, last, _ in heard), default=now), now)
+    return Status(
+        finished=_iso(now),
+        errors=[error for plan, _ in sources for error in _errors(plan)],
+        warnings=_grouped(warnings),
+        newest_record=_iso(newest) if heard else None,
+        silent=[
+            Silent(source=name, last=_iso(last)) for name, last, silence in heard if newest - last > silence
+        ],
+        all_silent=all(now - last > silence for _, last, silence in heard),
+    )

@@ -1,0 +1,116 @@
+"""A gauge's month as rain rates over time, from amounts, rates, tips or a running count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import BoolArray, FloatArray, IntArray, expand, hundredths
+from radiostats.clock import HOUR, MINUTE, YEAR
+from radiostats.products.base import Month, Setting
+from radiostats.products.gauges.settings import GaugeSource
+from radiostats.stats.timeline import Spans, holds, without
+
+EVENTS = 0  # the interval of a log that has a record for each tip
+LONGEST_SPREAD = 30 * MINUTE
+_IMPOSSIBLE = "more rain than has ever fallen in such an interval"
+
+
+@dataclass(frozen=True)
+class Rain:
+    """The spans that start in the month. Of an event log, only the wet minutes."""
+
+    spans: Spans
+    rate: IntArray  # hundredths of mm/h
+    total_mm: float
+
+
+def _possible(mm: FloatArray, ms: IntArray | int) -> BoolArray:
+    # An envelope of the world's records, which are near 38 mm in a minute and 1825 mm in a day.
+    return mm <= 50 * np.sqrt(ms / MINUTE)
+
+
+def excluded_minutes(setting: Setting[GaugeSource]) -> Spans:
+    """Tips are counted by the minute, so a minute that is partly excluded is wholly so."""
+    excluded = setting.excluded
+    return Spans.union(
+        list(zip(excluded.start // MINUTE * MINUTE, -(-excluded.end // MINUTE) * MINUTE, strict=True))
+    )
+
+
+def _increments(count: FloatArray) -> FloatArray:
+    """The rain since the record before. A fall to under half is a reset; a smaller one is no rain."""
+    rise = np.diff(count, prepend=count[:1])
+    return np.where(count < -rise, count, np.maximum(rise, 0)).round(6)
+
+
+def _in_month(
+    month: Month[GaugeSource], spans: Spans, mm: FloatArray, rate: FloatArray, unplaced: float = 0
+) -> Rain:
+    own = spans.starting_in(*month.bounds)
+    # Rounding first makes a tie fall the same way however the rate was reached.
+    return Rain(spans[own], hundredths(rate[own].round(9)), float(mm[own].sum()) + unplaced)
+
+
+def _from_intervals(month: Month[GaugeSource]) -> Rain:
+    value, hours = month.values["rain"], month.interval / HOUR
+    is_rate = month.setting.records == "rates"
+    possible = _possible(value * hours if is_rate else value, month.interval)
+    month.reject(~possible, _IMPOSSIBLE)
+    spans, kept = without(holds(month.starts[possible], month.interval), month.setting.excluded)
+    value = value[possible][kept]
+    return _in_month(
+        month, spans, value * spans.length / HOUR if is_rate else value, value if is_rate else value / hours
+    )
+
+
+def _from_periodic_count(month: Month[GaugeSource]) -> Rain:
+    time, mm = month.time, _increments(month.values["rain"])
+    step = np.diff(time, prepend=time[0] - month.interval)
+    possible = _possible(mm, step)
+    month.reject(~possible, _IMPOSSIBLE)
+    timed = 2 * step <= 3 * month.interval
+    # What fell during a gap adds to the total, but has no rate.
+    unplaced = (mm * (possible & ~timed & ~month.setting.excluded.contain(time)))[month.own].sum()
+    rows = np.flatnonzero((timed & possible)[1:]) + 1
+    spans, kept = without(Spans(time[rows - 1], time[rows]), month.setting.excluded)
+    return _in_month(month, spans, mm[rows][kept], mm[rows][kept] * HOUR / month.interval, float(unplaced))
+
+
+def _from_events(month: Month[GaugeSource]) -> Rain:
+    mm = month.values["rain"] if month.setting.records == "tips" else _increments(month.values["rain"])
+    possible, excluded = _possible(mm, MINUTE), excluded_minutes(month.setting)
+    month.reject(~possible, _IMPOSSIBLE)
+    tips = (mm > 0) & possible & ~excluded.contain(month.time)
+    time, mm = month.time[tips], mm[tips]
+    since = np.append(time[:1], time[:-1])
+    spread = (
+        (since < time)
+        & (time - since <= LONGEST_SPREAD)
+        & (excluded.time_before(time) == excluded.time_before(since))
+    )
+    spread &= month.setting.source.tip_rates == "spread"
+    start, end = np.where(spread, since, time), np.where(spread, time, time + 1)
+    tip, offset = expand((end - 1) // MINUTE - start // MINUTE + 1)
+    minute = (start[tip] // MINUTE + offset) * MINUTE
+    share = (np.minimum(end[tip], minute + MINUTE) - np.maximum(start[tip], minute)) / (end - start)[tip]
+    minute, which = np.unique(minute, return_inverse=True)
+    fallen = np.bincount(which, mm[tip] * share, len(minute)).astype(np.float64)
+    return _in_month(month, Spans(minute, minute + MINUTE), fallen, fallen * 60)
+
+
+def rain(month: Month[GaugeSource]) -> Rain:
+    if month.interval == EVENTS:
+        return _from_events(month)
+    return _from_periodic_count(month) if month.setting.records == "counter" else _from_intervals(month)
+
+
+def logged_time(first: IntArray, last: IntArray, setting: Setting[GaugeSource]) -> Spans:
+    """An event log's valid time, from each month's first and last stamp.
+
+    A year without any record is a pause or a clock's jump, and no dry weather.
+    """
+    start, end = first // MINUTE * MINUTE, (last // MINUTE + 1) * MINUTE
+    logged = Spans(start, end).merged(np.append(0, np.flatnonzero(start[1:] - end[:-1] >= YEAR) + 1))
+    pauses, excluded = logged.gaps(start[0], end[-1]), excluded_minutes(setting)
+    missing = zip(np.append(pauses.start, excluded.start), np.append(pauses.end, excluded.end), strict=True)
+    return Spans.union(list(missing)).gaps(start[0], end[-1])

@@ -1,0 +1,18 @@
+"""The campaign keys of a rain gauge."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from radiostats.settings import Source
+
+
+class GaugeSource(Source):
+    kind = "gauges"
+
+    records: Literal["amounts", "rates", "tips", "counter"] | None = None
+    tip_mm: Annotated[float, Field(gt=0, le=10)] | None = None
+    tip_rates: Literal["spread", "count"] = "spread"
+
+    def own_read_options(self) -> dict[str, Any]:
+        return {"records": self.records, "tip_mm": self.tip_mm}

@@ -1,0 +1,100 @@
+"""Links: attenuation distributions, fades and unavailable time."""
+
+from typing import Any
+
+import numpy as np
+
+from radiostats.arrays import hundredths
+from radiostats.clock import DAY, HOUR, SECOND
+from radiostats.products.base import (
+    Columns,
+    History,
+    Month,
+    Outcome,
+    Product,
+    Setting,
+    Summary,
+    coverage,
+    headline,
+)
+from radiostats.products.links.attenuation import trace
+from radiostats.products.links.fades import fade_tables
+from radiostats.products.links.health import CONSTANT_POWER, judge
+from radiostats.products.links.settings import LinkSource
+from radiostats.products.links.summary import summary_of
+from radiostats.stats.distribution import Curves, Histogram, curves
+from radiostats.stats.timeline import Spans
+
+
+def _distribution_tables(found: Curves, history: History[LinkSource]) -> dict[str, Columns]:
+    whole_db = np.arange(0, max(int(found.levels[-1]), 0) + 101, 100)
+    thresholds = np.union1d(whole_db, hundredths(history.setting.source.fade_thresholds_db))
+    row, threshold, percent, censored = found.exceedance(thresholds)
+    exceedance: Columns = {
+        "period": found.period[row],
+        "time_of_day": found.time_of_day[row],
+        "threshold_db": threshold / 100,
+        "exceeded_percent": percent,
+        "valid_s": found.valid[row] / SECOND,
+        "censored": censored,
+    }
+    row, percent, level, censored = found.quantiles(history.interval)
+    quantiles: Columns = {
+        "period": found.period[row],
+        "time_of_day": found.time_of_day[row],
+        "exceeded_percent": percent,
+        "attenuation_db": level / 100,
+        "censored": censored,
+    }
+    return {"attenuation_exceedance": exceedance, "attenuation_quantiles": quantiles}
+
+
+class Links(Product[LinkSource]):
+    settings = LinkSource
+    weighs_time = True
+    unusable = f"its records are all excluded, or have rsl but no tsl. {CONSTANT_POWER}"
+    tables = ("attenuation_exceedance", "attenuation_quantiles", "fades", "fade_durations", "availability")
+
+    def fixed_interval(self, setting: Setting[LinkSource]) -> int | None:
+        return super().fixed_interval(setting) or (None if setting.source.trigger_dbm is None else SECOND)
+
+    def margins(self, setting: Setting[LinkSource], interval: int) -> tuple[int, int]:
+        source = setting.source
+        rolling = (source.rolling_window_h // 2 + 1) * HOUR if source.reference == "rolling_median" else 0
+        if source.idle_interval_s is None:
+            return rolling, rolling + 3 * interval
+        # A day back, for the last level before a fade that runs into the month.
+        return rolling + DAY, rolling + 3 * (interval + round(source.idle_interval_s * SECOND))
+
+    def metadata(self, source: LinkSource) -> dict[str, Any]:
+        return super().metadata(source) | source.model_dump(
+            include={"frequency_ghz", "length_km", "polarization", "gauge"}
+        )
+
+    def summarise(self, month: Month[LinkSource]) -> Summary:
+        return summary_of(found, month) if (found := trace(month)) else {}
+
+    def tabulate(self, history: History[LinkSource]) -> Outcome:
+        summaries, outcome = history.summaries, Outcome()
+        periods = history.periods(min(summaries), max(summaries))
+        valid_ms = np.zeros(len(periods.months), np.int64)
+        valid_ms[np.array(list(summaries)) - periods.months[0]] = [
+            summary["weight"].sum() for summary in summaries.values()
+        ]
+        valid = Spans(history.joined("valid_start"), history.joined("valid_end")).merged()
+        coverage(
+            outcome,
+            periods,
+            valid_ms,
+            int(valid.start[0]),
+            int(history.joined("last")[-1]),
+            int(valid.end[-1]),
+        )
+        histograms = {month: Histogram(s["hour"], s["level"], s["weight"]) for month, s in summaries.items()}
+        found = curves(histograms, periods, {month: summary["bound"] for month, summary in summaries.items()})
+        outcome.tables |= _distribution_tables(found, history) | fade_tables(
+            history, periods, valid_ms, valid
+        )
+        outcome.headline = headline(outcome.tables["attenuation_quantiles"], "attenuation_db", "dB")
+        judge(outcome, history, found, valid)
+        return outcome

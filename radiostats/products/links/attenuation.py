@@ -1,0 +1,104 @@
+"""A link's month as attenuation over time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import NO_VALUE, AnyArray, BoolArray, IntArray, hundredths
+from radiostats.clock import HOUR, SECOND
+from radiostats.products.base import Month
+from radiostats.products.links.settings import LinkSource
+from radiostats.stats.distribution import Histogram, tally, weighted_median
+from radiostats.stats.periods import hour_of_day
+from radiostats.stats.timeline import Spans, holds, triggered_holds, without
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Spans of valid time that start in the month; levels are in hundredths of a dB."""
+
+    spans: Spans
+    hour: AnyArray
+    attenuation: AnyArray
+    at_floor: BoolArray | None
+    histogram: Histogram
+    reference: int  # the loss that counts as no attenuation; the median of it where it rolls
+    median_rsl: int
+    trigger_depth: int | None  # the deepest that an untriggered sample can be
+    without_tsl: int  # records left out for lack of a transmit level
+
+
+def _median(level: AnyArray, weight: IntArray) -> int:
+    low = int(level.min())
+    keys, totals = tally(level - low, weight, int(level.max()) - low + 1)
+    return int(keys[weighted_median(totals)]) + low
+
+
+def _rolling_median(spans: Spans, loss: AnyArray, own: slice, window_h: int) -> IntArray:
+    """For each of the `own` spans, the median loss of its UTC hour and half the window on either side."""
+    hour = spans.start // HOUR
+    low, size = int(loss.min()), int(np.ptp(loss)) + 1
+    keys, weight = tally(
+        (hour - hour[0]) * size + (loss - low), spans.length, int(hour[-1] - hour[0] + 1) * size
+    )
+    cell_hour, cell_level = keys // size + hour[0], keys % size
+    hours, counts = np.unique(hour[own], return_counts=True)
+    first = np.searchsorted(cell_hour, hours - window_h // 2)
+    last = np.searchsorted(cell_hour, hours + window_h // 2, "right")
+    medians = [_median(cell_level[a:b], weight[a:b]) + low for a, b in zip(first, last, strict=True)]
+    return np.repeat(medians, counts)
+
+
+def _samples(month: Month[LinkSource]) -> tuple[Spans, AnyArray, AnyArray | None, int]:
+    source = month.setting.source
+    time, rsl, tsl = month.starts, month.values["rsl"], month.values.get("tsl")
+    without_tsl = 0
+    if tsl is not None:
+        known = tsl != NO_VALUE
+        if source.tx_power_dbm is not None:
+            tsl = np.where(known, tsl, np.int32(hundredths(source.tx_power_dbm)))
+        elif not known[month.own].any() and not month.series:
+            tsl = None  # a lone link with an unused column; in a network, this link's tsl has failed
+        elif not known.all():
+            without_tsl = int((~known[month.own]).sum())
+            time, rsl, tsl = time[known], rsl[known], tsl[known]
+    sample: IntArray | slice = slice(None)
+    if source.trigger_dbm is None or source.idle_interval_s is None:
+        spans = holds(time, month.interval)
+    else:
+        idle = round(source.idle_interval_s * SECOND)
+        spans, sample = triggered_holds(time, rsl < hundredths(source.trigger_dbm), month.interval, idle)
+    spans, kept = without(spans, month.setting.excluded)
+    return spans, rsl[sample][kept], None if tsl is None else tsl[sample][kept], without_tsl
+
+
+def trace(month: Month[LinkSource]) -> Trace | None:
+    source = month.setting.source
+    all_spans, rsl, tsl, without_tsl = _samples(month)
+    own = all_spans.starting_in(*month.bounds)
+    if own.start == own.stop:
+        return None
+    at_floor = None
+    if source.floor_dbm is not None:
+        floor = int(hundredths(source.floor_dbm))
+        at_floor, rsl = rsl[own] <= floor, np.maximum(rsl, floor)
+    loss = -rsl if tsl is None else tsl - rsl
+    spans = all_spans[own]
+    weight, hour = spans.length, hour_of_day(spans.start, month.month, month.setting.zone)
+    of_loss = Histogram.of(hour, loss[own], weight)
+    typical = of_loss.median()
+    median_rsl = -typical if tsl is None else _median(rsl[own], weight)
+    reference: int | IntArray
+    if source.reference == "rolling_median":
+        reference = _rolling_median(all_spans, loss, own, source.rolling_window_h)
+        attenuation = (loss[own] - reference).astype(np.int32)
+        histogram = Histogram.of(hour, attenuation, weight)
+    else:
+        if source.reference != "monthly_median":
+            typical = (0 if tsl is None else _median(tsl[own], weight)) - int(hundredths(source.reference))
+        reference, attenuation = typical, loss[own] - typical
+        histogram = Histogram(of_loss.hour, of_loss.level - typical, of_loss.weight)
+    depth = None
+    if source.trigger_dbm is not None:
+        depth = int(np.max((0 if tsl is None else tsl[own]) - hundredths(source.trigger_dbm) - reference))
+    return Trace(spans, hour, attenuation, at_floor, histogram, typical, median_rsl, depth, without_tsl)

@@ -1,0 +1,63 @@
+"""Signs that a link's figures are not what they seem."""
+
+import numpy as np
+
+from radiostats.clock import DAY, HOUR, SECOND
+from radiostats.products.base import History, Outcome
+from radiostats.products.links.settings import LinkSource
+from radiostats.stats.distribution import Curves
+from radiostats.stats.timeline import Spans
+
+CONSTANT_POWER = "If the power is constant, set tx_power_dbm."
+_STUCK = 2 * DAY
+_FEW_SAMPLES = 100
+
+
+def _piles_up(curves: Curves, interval: int) -> bool:
+    """Whether the deepest level stands apart, or holds far more time than the 3 dB before it."""
+    levels, above = curves.levels, curves.above[0]
+    if len(levels) < 3 or levels[-1] < 1000 or above[-2] < 5 * interval:
+        return False
+    before = above[max(int(np.searchsorted(levels, levels[-1] - 300)) - 1, 0)] - above[-2]
+    return bool(above[-2] > 3 * before)
+
+
+def judge(outcome: Outcome, history: History[LinkSource], curves: Curves, valid: Spans) -> None:
+    source, valid_ms = history.setting.source, curves.valid[0]
+    if 2 * history.joined("floor_ms").sum() >= valid_ms:
+        outcome.status = "dead"
+        outcome.warnings.append(
+            "dead: at the receiver's floor for half the time or more. Add the outage to exclude."
+        )
+    elif history.joined("steady_ms").max() >= _STUCK or (
+        len(curves.levels) == 1 and valid_ms >= max(_FEW_SAMPLES * history.interval, HOUR)
+    ):
+        outcome.status = "stuck"
+        outcome.warnings.append(
+            "stuck: one level throughout, or for two days or more. If it is a fault, add it to exclude."
+        )
+    elif source.floor_dbm is None and _piles_up(curves, history.interval):
+        outcome.warnings.append(
+            "many samples share the deepest level. If that is the receiver's floor, set floor_dbm; "
+            "if it means no data, set missing."
+        )
+    if history.joined("without_tsl").sum() * history.interval > 0.05 * valid_ms:
+        outcome.warnings.append(
+            f"over 5 % of the records have rsl but no tsl, and count as missing time. {CONSTANT_POWER}"
+        )
+    lone = int((valid.length <= history.interval).sum())
+    if (
+        source.trigger_dbm is None
+        and lone > _FEW_SAMPLES
+        and 2 * lone > len(valid)
+        and outcome.coverage_percent < 75
+    ):
+        outcome.warnings.append(
+            f"many samples are further apart than the interval of {history.interval / SECOND:g} s, so "
+            f"the time between "
+            "them is missing. For a triggered log set trigger_dbm and idle_interval_s; else set interval_s."
+        )
+    if source.trigger_dbm is not None and history.joined("trigger_depth").min() < 0:
+        outcome.warnings.append(
+            "in some month the reference level lies below trigger_dbm. Check trigger_dbm and calibration."
+        )

@@ -1,0 +1,70 @@
+"""The campaign keys of a link."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from radiostats.errors import suggest
+from radiostats.settings import Curve, Interval, Positive, Source
+from radiostats.units import polarization
+
+_REFERENCES = ("monthly_median", "rolling_median")
+Level = Annotated[float, Field(ge=-200, le=100)]
+
+
+def _polarization(text: str) -> str:
+    if letter := polarization(text):
+        return letter
+    raise ValueError(f'"{text}" is not horizontal, vertical or circular')
+
+
+def _reference(value: Any) -> Any:
+    if isinstance(value, str) and value not in _REFERENCES:
+        raise ValueError(
+            f'"{value}" is neither a clear-sky level in dBm nor a method. {suggest(value, _REFERENCES)}'
+        )
+    return value
+
+
+def _thresholds(values: list[float]) -> list[float]:
+    return sorted({round(value, 2) for value in values})
+
+
+class LinkSource(Source):
+    kind = "links"
+
+    frequency_ghz: Annotated[float, Field(gt=0, le=1000)] | None = None
+    length_km: Positive | None = None
+    polarization: Annotated[str, AfterValidator(_polarization)] | None = None
+    gauge: str | None = None
+    reference: Annotated[Literal["monthly_median", "rolling_median"] | Level, BeforeValidator(_reference)] = (
+        "monthly_median"
+    )
+    rolling_window_h: Annotated[int, Field(ge=2, le=744)] = 24
+    tx_power_dbm: Level | None = None
+    floor_dbm: Level | None = None
+    trigger_dbm: Level | None = None
+    idle_interval_s: Interval | None = None
+    calibration: Curve | None = None
+    fade_thresholds_db: Annotated[
+        list[Annotated[float, Field(ge=0, le=200)]], Field(min_length=1), AfterValidator(_thresholds)
+    ] = [3, 5, 10, 15, 20, 25, 30, 35]
+
+    @model_validator(mode="after")
+    def _check_trigger(self) -> Self:
+        if (self.trigger_dbm is None) != (self.idle_interval_s is None):
+            raise ValueError("a triggered log needs both trigger_dbm and idle_interval_s")
+        if self.floor_dbm is not None and self.trigger_dbm is not None and self.floor_dbm >= self.trigger_dbm:
+            raise ValueError("floor_dbm must lie below trigger_dbm")
+        return self
+
+    def own_read_options(self) -> dict[str, Any]:
+        return {
+            "reading_interval_s": self.interval_s or 1.0,
+            "calibration": self.calibration,
+            # A receiver that reads down to -99 dBm may mean it.
+            "plausible_sentinels": self.floor_dbm is None or self.floor_dbm > -100,
+        }
+
+    def references(self) -> dict[str, tuple[str, str]]:
+        return {"gauge": ("gauges", self.gauge)} if self.gauge else {}

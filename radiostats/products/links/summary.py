@@ -1,0 +1,68 @@
+"""What is kept of a link's month: a histogram, its runs above each threshold, and its valid time."""
+
+import numpy as np
+
+from radiostats.arrays import group_starts, hundredths
+from radiostats.clock import HOUR
+from radiostats.products.base import Month, Summary
+from radiostats.products.links.attenuation import Trace
+from radiostats.products.links.settings import LinkSource
+from radiostats.stats.runs import Runs
+
+NO_TRIGGER = -(10**9)
+
+
+def _runs(trace: Trace, thresholds: list[float]) -> Summary:
+    levels = hundredths(thresholds).tolist()
+    rows = np.flatnonzero(trace.attenuation > levels[0])
+    at_floor = np.zeros(len(rows), bool) if trace.at_floor is None else trace.at_floor[rows]
+    samples, found = Runs(trace.spans[rows], trace.attenuation[rows], at_floor), []
+    for level in levels:
+        if len(samples.peak):
+            samples = samples[samples.peak > level]
+        found.append(samples.joined())
+    return {
+        "run_threshold": np.repeat(
+            np.arange(len(levels), dtype=np.int16), [len(runs.peak) for runs in found]
+        ),
+        "run_start": np.concatenate([runs.spans.start for runs in found]),
+        "run_end": np.concatenate([runs.spans.end for runs in found]),
+        "run_peak": np.concatenate([runs.peak for runs in found]).astype(np.int32),
+        "run_at_floor": np.concatenate([runs.flagged for runs in found]),
+    }
+
+
+def _longest_steady(trace: Trace) -> int:
+    """Roughly the longest valid time without any change of level, judged an hour at a time."""
+    start, level = trace.spans.start, trace.attenuation
+    firsts = np.unique(np.searchsorted(start, np.arange(start[0], start[-1] + 1, HOUR)))
+    low, high = np.minimum.reduceat(level, firsts), np.maximum.reduceat(level, firsts)
+    streaks = group_starts(np.where(low == high, low, np.iinfo(np.int32).min + firsts))
+    return int(((np.diff(streaks, append=len(firsts)) - 1) * HOUR).max())
+
+
+def summary_of(trace: Trace, month: Month[LinkSource]) -> Summary:
+    valid = trace.spans.merged()
+    bound, floor_ms = np.full(24, np.inf), 0
+    if trace.at_floor is not None and len(rows := np.flatnonzero(trace.at_floor)):
+        np.minimum.at(bound, trace.hour[rows], trace.attenuation[rows].astype(np.float64))
+        floor_ms = int(trace.spans[rows].length.sum())
+    scalars = {
+        "last": trace.spans.start[-1],
+        "reference": trace.reference,
+        "median_rsl": trace.median_rsl,
+        "trigger_depth": NO_TRIGGER if trace.trigger_depth is None else trace.trigger_depth,
+        "without_tsl": trace.without_tsl,
+        "floor_ms": floor_ms,
+        "steady_ms": _longest_steady(trace),
+    }
+    return {
+        **{name: np.array([value], np.int64) for name, value in scalars.items()},
+        "hour": trace.histogram.hour,
+        "level": trace.histogram.level.astype(np.int32, copy=False),
+        "weight": trace.histogram.weight,
+        "bound": bound,
+        "valid_start": valid.start,
+        "valid_end": valid.end,
+        **_runs(trace, month.setting.source.fade_thresholds_db),
+    }

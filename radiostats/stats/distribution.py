@@ -1,0 +1,152 @@
+"""Time-weighted distributions of integer levels: monthly histograms, and the curves that they add up to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, BoolArray, FloatArray, IntArray, Labels
+from radiostats.stats.periods import HOUR_NAMES, Periods
+
+PERCENTAGES = np.array([*(float(f"{m}e{e}") for e in range(-3, 2) for m in (1, 2, 3, 5)), 90, 99])
+_TIMES_OF_DAY = ("all", *HOUR_NAMES)
+_TIE = 1 + 1e-14  # lets a share that is exactly p % pass, whatever the last bit says
+
+
+def tally(keys: AnyArray, weights: AnyArray, size: int) -> tuple[IntArray, IntArray]:
+    """The distinct keys, all under `size`, and each one's total weight."""
+    if size > 8 * len(keys):
+        distinct, keys = np.unique(keys, return_inverse=True)
+        return distinct.astype(np.int64), np.bincount(keys, weights).astype(np.int64)
+    totals = np.bincount(keys, weights)
+    distinct = np.flatnonzero(totals)
+    return distinct, totals[distinct].astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Milliseconds at each level in each hour of the day, without the empty cells."""
+
+    hour: AnyArray
+    level: AnyArray
+    weight: IntArray
+
+    @staticmethod
+    def of(hour: AnyArray, level: AnyArray, weight: AnyArray) -> "Histogram":
+        low, high = (int(level.min()), int(level.max())) if len(level) else (0, 0)
+        keys = level.astype(np.int64)
+        keys -= low
+        keys *= 24
+        keys += hour
+        keys, weight = tally(keys, weight, (high - low + 1) * 24)
+        return Histogram((keys % 24).astype(np.int8), (keys // 24 + low).astype(np.int32), weight)
+
+    def median(self) -> int:
+        """Of a histogram in order of level, as `of` makes it."""
+        return int(self.level[weighted_median(self.weight)])
+
+
+def weighted_median(weight: AnyArray) -> int:
+    """Where, among values in rising order, the smallest lies that is exceeded for at most half the weight."""
+    below = np.cumsum(weight)
+    return int(np.searchsorted(2 * below, below[-1]))
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The time above each observed level, in one row for each period and time of day that has valid time."""
+
+    period: Labels
+    time_of_day: Labels
+    levels: IntArray
+    above: FloatArray  # row by level
+    valid: FloatArray
+    bound: FloatArray  # the level from which on the row is only a lower bound
+
+    def exceedance(self, thresholds: IntArray) -> tuple[IntArray, IntArray, FloatArray, BoolArray]:
+        """For each row and threshold: the row, the threshold, the percentage above it, and whether it is
+        censored.
+        """
+        column = np.searchsorted(self.levels, thresholds, "right") - 1
+        percent = np.where(column < 0, 100, 100 * self.above[:, column] / self.valid[:, None])
+        row, threshold = (
+            np.repeat(np.arange(len(self.valid)), len(thresholds)),
+            np.tile(thresholds, len(self.valid)),
+        )
+        return row, threshold, percent.ravel(), threshold >= self.bound[row]
+
+    def quantiles(
+        self, sample_ms: int, percentages: FloatArray = PERCENTAGES
+    ) -> tuple[IntArray, FloatArray, IntArray, BoolArray]:
+        """Where a sample or more lies beyond: the row, the percentage, the level, and whether it is
+        censored.
+        """
+        allowed = self.valid[:, None] * (percentages / 100 * _TIE)
+        found = np.array(
+            [above[::-1].searchsorted(most, "right") for above, most in zip(self.above, allowed, strict=True)]
+        )
+        beyond = self.valid[:, None] * (np.minimum(percentages, 100 - percentages) / 100 * _TIE)
+        row, column = np.nonzero(beyond >= sample_ms)
+        level = self.levels[len(self.levels) - found[row, column]]
+        return row, percentages[column], level, level >= self.bound[row]
+
+
+def _above(weight: FloatArray) -> FloatArray:
+    """Turn the weight at each level into the weight above it, in place."""
+    np.cumsum(weight, axis=-1, out=weight)
+    return np.subtract(weight[..., -1:].copy(), weight, out=weight)
+
+
+def curves(
+    histograms: Mapping[int, Histogram], periods: Periods, bounds: Mapping[int, FloatArray] | None = None
+) -> Curves:
+    """Add up the months. `bounds` has, for each month and hour, the lowest level that is only a lower
+    bound.
+    """
+    low = min(int(histogram.level.min()) for histogram in histograms.values())
+    seen = np.zeros(max(int(histogram.level.max()) for histogram in histograms.values()) - low + 1, bool)
+    for histogram in histograms.values():
+        seen[histogram.level - low] = True
+    levels, column_of = np.flatnonzero(seen) + low, np.cumsum(seen) - 1
+    split = np.flatnonzero(periods.by_time_of_day)
+    by_month, by_hour = np.zeros((len(periods.months), len(levels))), np.zeros((len(split), 24, len(levels)))
+    limit = np.full((len(periods.months), 24), np.inf)
+    for month, histogram in histograms.items():
+        at, column = month - periods.months[0], column_of[histogram.level - low]
+        by_month[at] = np.bincount(column, histogram.weight, len(levels))
+        for which in np.flatnonzero(periods.members[split, at]):
+            by_hour[which, histogram.hour, column] += histogram.weight
+        if bounds:
+            limit[at] = bounds[month]
+    month_valid, hour_valid = by_month.sum(axis=1), by_hour.sum(axis=2).ravel()
+    by_month, by_hour = _above(by_month), _above(by_hour).reshape(-1, len(levels))
+    period_limit = np.where(periods.members[:, :, None], limit, np.inf).min(axis=1)
+    names, above = list(periods.names), [periods.total(by_month)]
+    valid, bound = list(periods.total(month_valid)), list(period_limit.min(axis=1))
+    if (share := periods.average_year(by_month, month_valid)) is not None:
+        names, valid, bound = [*names, "average_year"], [*valid, valid[0]], [*bound, bound[0]]
+        above.append(share[None] * valid[-1])
+    if (share := periods.worst_month(by_month, month_valid)) is not None:
+        used = np.concatenate([np.arange(year.start, year.stop) for year in periods.whole_years(month_valid)])
+        names, valid, bound = (
+            [*names, "worst_month"],
+            [*valid, month_valid[used].mean()],
+            [*bound, limit[used].min()],
+        )
+        above.append(share[None] * valid[-1])
+    period = np.concatenate([np.arange(len(names)), np.repeat(split, 24)])
+    time_of_day = np.concatenate([np.zeros(len(names), np.int64), np.tile(np.arange(1, 25), len(split))])
+    all_valid, all_bound = (
+        np.concatenate([valid, hour_valid]),
+        np.concatenate([bound, period_limit[split].ravel()]),
+    )
+    rows = np.lexsort((time_of_day, period))
+    rows = rows[all_valid[rows] > 0]
+    return Curves(
+        Labels(period[rows], names),
+        Labels(time_of_day[rows], _TIMES_OF_DAY),
+        levels,
+        np.concatenate([*above, by_hour])[rows],
+        all_valid[rows],
+        all_bound[rows],
+    )

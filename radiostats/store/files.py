@@ -1,0 +1,62 @@
+"""The output folder's layout, and writes that are whole or not there at all."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+SCRATCH = ".scratch"
+RESULT_FOLDERS = ("records", "rejects", "tables", "netcdf", "report")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Store:
+    root: Path
+
+    @property
+    def manifest(self) -> Path:
+        return self.root / "manifest.json"
+
+    @property
+    def cache(self) -> Path:
+        """What can be worked out again from the records. Its names are digests of all that went in."""
+        return self.root / ".cache-radiostats"
+
+    def table(self, name: str) -> Path:
+        return self.root / "tables" / f"{name}.parquet"
+
+    def netcdf(self, name: str) -> Path:
+        return self.root / "netcdf" / f"{name}.nc"
+
+    def scratch(self) -> Path:
+        """A new name to write to. Whatever a killed run leaves there, the next one clears."""
+        (self.cache / SCRATCH).mkdir(parents=True, exist_ok=True)
+        return self.cache / SCRATCH / uuid.uuid4().hex
+
+    def commit(self, written: Path, target: Path) -> None:
+        # On disk before it has its name, so that a power cut cannot leave the name on half a file.
+        with written.open("r+b") as file:
+            os.fsync(file.fileno())
+        target.parent.mkdir(parents=True, exist_ok=True)
+        written.replace(target)
+
+    @contextmanager
+    def writing(self, target: Path) -> Iterator[Path]:
+        scratch = self.scratch()
+        try:
+            yield scratch
+            self.commit(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+    def write(self, target: Path, content: bytes | memoryview) -> None:
+        with self.writing(target) as scratch:
+            scratch.write_bytes(content)
