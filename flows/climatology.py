@@ -19,10 +19,9 @@ from prefect.states import Completed, Failed
 
 from radiostats.errors import RadiostatsError
 from radiostats.pipeline import STEPS
+from radiostats.pipeline.compute import Progress
 from radiostats.pipeline.job import Job, locked, prepare
 from radiostats.pipeline.summary import RunSummary, run_summary
-
-Progress = Callable[[str, int, int], None]
 
 _RETRY_DELAYS_S = [2.0, 10.0, 60.0]
 _PASSING_FAULTS = {

@@ -94,7 +94,7 @@ def connected(job: Job, *, schedules: bool = False) -> Iterator[str]:
         _require_answer(url, "Start it, or unset PREFECT_API_URL to use a server of the output folder's own.")
     with ExitStack() as lock, ExitStack() as stack:
         lock.enter_context(locked(job))
-        url = url or _use_own_server(job.out.resolve() / "prefect", schedules, stack)
+        url = url or _use_own_server(job.out / "prefect", schedules, stack)
         stack.callback(_flush)
         if schedules:
             lock.close()

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 
-from radiostats.campaign import load_campaign
 from radiostats.clock import zone
 from radiostats.errors import RadiostatsError
 from radiostats.pipeline.job import Job
@@ -55,7 +54,7 @@ def _deployment_name(campaign_name: str, job: Job) -> str:
 def serve(job: Job, cron: str, announce: Callable[[str], None]) -> None:
     """Run the job on schedule until interrupted. Each run reads the campaign file anew."""
     _check_cron(cron)
-    campaign = load_campaign(job.campaign)
+    campaign = job.load()
     timezone, name = named_zone(campaign.timezone), _deployment_name(campaign.name, job)
     with connected(job, schedules=True) as url:
         from prefect.client.schemas.schedules import CronSchedule
@@ -71,7 +70,7 @@ def serve(job: Job, cron: str, announce: Callable[[str], None]) -> None:
         climatology.serve(
             name,
             schedules=[schedule],
-            parameters={"campaign": str(job.campaign.resolve()), "out": str(job.out.resolve())},
+            parameters={"campaign": str(job.campaign), "out": str(job.out)},
             limit=1,
             print_starting_message=False,
         )

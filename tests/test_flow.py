@@ -51,6 +51,14 @@ class Served:
     def of_run(self, what, run):
         return self.find(what, flow_runs={"id": {"any_": [run["id"]]}})
 
+    def summary(self, run):
+        (artifact,) = [item for item in self.of_run("artifacts", run) if item["type"] == "markdown"]
+        return artifact["data"]
+
+    @property
+    def env(self):
+        return {"PREFECT_API_URL": self.url, "PREFECT_HOME": str(self.folder / "client")}
+
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
@@ -73,30 +81,28 @@ def served(tmp_path_factory):
 
 
 def test_a_run_on_a_given_server_leaves_its_tasks_and_summary(served, tmp_path):
-    result = radiostats("run", gauge_campaign(tmp_path), PREFECT_API_URL=served.url)
+    result = radiostats("run", gauge_campaign(tmp_path), **served.env)
     out = tmp_path / "processed"
     assert (result.returncode, result.stderr) == (0, "")
     assert rain_totals(out) == {"roof": 3}
     assert not (out / "prefect").exists()
     (run,) = served.ended_runs(out)
     assert run["state_type"] == "COMPLETED"
-    (artifact,) = served.of_run("artifacts", run)
-    assert artifact["type"] == "markdown"
-    assert artifact["data"].split() == result.stdout.split()
+    assert served.summary(run).split() == result.stdout.split()
     eventually(lambda: len(served.of_run("task_runs", run)) == 3)
     assert {task["name"] for task in served.of_run("task_runs", run)} == {"ingest", "summarise", "publish"}
 
 
 def test_a_run_with_an_unreadable_file_shows_as_failed(served, tmp_path):
     (gauge_campaign(tmp_path) / "notes.csv").write_text("no table here\n")
-    result = radiostats("run", tmp_path, PREFECT_API_URL=served.url)
+    result = radiostats("run", tmp_path, **served.env)
     assert result.returncode == 1
     assert "Traceback" not in result.stderr
     assert rain_totals(tmp_path / "processed") == {"roof": 3}
     (run,) = served.ended_runs(tmp_path / "processed")
     assert run["state_type"] == "FAILED"
     assert "notes.csv" in run["state"]["message"]
-    assert "notes.csv" in served.of_run("artifacts", run)[0]["data"]
+    assert "notes.csv" in served.summary(run)
 
 
 FAULTY_STORE = """
@@ -118,13 +124,13 @@ main()
 
 def test_a_passing_fault_is_retried_and_a_full_disk_is_not(served, tmp_path):
     command = [sys.executable, "-c", FAULTY_STORE]
-    result = radiostats("run", gauge_campaign(tmp_path), command=command, PREFECT_API_URL=served.url)
+    result = radiostats("run", gauge_campaign(tmp_path), command=command, **served.env)
     assert (result.returncode, result.stdout.split()) == (1, ["attempt", "attempt"])
     (line,) = result.stderr.splitlines()
     assert line.startswith("tables: No space left on device.")
     (run,) = served.ended_runs(tmp_path / "processed")
     assert run["state_type"] == "FAILED"
-    assert "No space left" in served.of_run("artifacts", run)[0]["data"]
+    assert "No space left" in served.summary(run)
 
 
 def test_a_run_starts_its_own_server_even_on_a_broken_database(tmp_path):

@@ -6,6 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from radiostats import __version__
 from radiostats.cli.run import run, serve
 from radiostats.cli.simulate import simulate
 from radiostats.cli.survey import check, init
@@ -21,9 +22,7 @@ for command in (init, check, run, serve, simulate):
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        show(f"radiostats {version('radiostats')}")
+        show(f"radiostats {__version__}")
         raise typer.Exit
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from radiostats.campaign import FILE_NAME
 from radiostats.clock import HOUR, SECOND, to_text
 from radiostats.errors import RadiostatsError
 from radiostats.survey.grouping import Group, group_files, raw_files
@@ -72,7 +73,7 @@ def _gauge_advice(tables: list[TableView], habits: Habits) -> Advice:
         doubt = 'its values are whole numbers, so may be tips or mm. Set tip_mm, or units = { rain = "mm" }.'
         return Advice(lines, doubt)
     if records == "amounts" and not habits.small and (tables[0].interval or HOUR) < HOUR:
-        doubt = 'it never has 1 mm or less in an interval, so its values may be mm/h. If so, set records = "rates".'
+        doubt = 'its least rain is over 1, so its values may be mm/h. If they are, set records = "rates".'
         return Advice(lines, doubt)
     return Advice(lines)
 
@@ -160,7 +161,7 @@ def _identify_all(folder: Path, progress: Callable[[str, int, int], None] | None
 
 def write_draft(folder: Path, progress: Callable[[str, int, int], None] | None = None) -> Draft:
     """Write `folder`/campaign.toml, which must not exist."""
-    target = folder / "campaign.toml"
+    target = folder / FILE_NAME
     if not folder.is_dir():
         raise RadiostatsError(f"{folder} is not a folder. Name the folder that holds the raw files.")
     if target.exists() or target.is_symlink():
