@@ -90,7 +90,7 @@ def refractivity_sigma(
 
 def gradient_sigma(bottom_sigma: ArrayLike, top_sigma: ArrayLike, thickness_m: ArrayLike) -> FloatArray:
     """Error of a layer's gradient, in N/km: ``√2 σN / Δh`` for equal errors (Kawecki 1989, eq. 10)."""
-    return 1000 * np.hypot(_floats(bottom_sigma), _floats(top_sigma)) / _floats(thickness_m)
+    return 1000 * _floats(np.hypot(bottom_sigma, top_sigma)) / _floats(thickness_m)
 
 
 def path_gradient(

@@ -14,7 +14,8 @@ _NEAR_M = 5.0
 
 def _key(sounding: IntArray, height: FloatArray) -> IntArray:
     """One ascending number for sounding and height, so that one search serves all soundings."""
-    return (sounding << 40) + np.rint(height * 10**HEIGHT_DECIMALS).astype(np.int64)
+    key: IntArray = (sounding << 40) + np.rint(height * 10**HEIGHT_DECIMALS).astype(np.int64)
+    return key
 
 
 def _at(profiles: Profiles, sounding: IntArray, height: FloatArray) -> tuple[FloatArray, FloatArray]:

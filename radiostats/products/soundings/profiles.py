@@ -46,7 +46,7 @@ def clean_profiles(
     surface_pressure_hpa: float | None = None,
 ) -> Profiles:
     """The profiles of records, in any order. Those of a sounding share `time` and `profile`."""
-    levels = Levels.of(time, values)
+    levels, soaked = _without_false_dew_points(Levels.of(time, values))
     levels, from_sea_level = _above_ground(levels, elevation_m)
     levels, by_pressure = _upwards(levels)
     if by_pressure.any():
@@ -74,8 +74,15 @@ def clean_profiles(
         sigma=refractivity_sigma(t, p, vapour),
         time=time[levels.record[levels.starts]],
         doubts=doubts,
-        rejects=rejects,
+        rejects=rejects | {"the dew point is far above the temperature": soaked},
     )
+
+
+def _without_false_dew_points(levels: Levels) -> tuple[Levels, IntArray]:
+    """Blank the dew points that would be used but cannot be true; and which records had them."""
+    dew_point = levels["dew_point"]
+    soaked = np.isnan(levels["humidity"]) & (dew_point > levels["temperature"] + _DEW_POINT_SLACK_K)
+    return levels.with_columns(dew_point=np.where(soaked, np.nan, dew_point)), levels.record[soaked]
 
 
 def _complete(levels: Levels) -> BoolArray:
@@ -180,14 +187,12 @@ def _kept(levels: Levels, height: FloatArray) -> tuple[IntArray, dict[str, IntAr
     """The rows that make the profiles, and the records that are at fault."""
     complete, placed = _complete(levels), ~np.isnan(height)
     below = height < -_GROUND_SLACK_M
-    soaked = np.isnan(levels["humidity"]) & (levels["dew_point"] > levels["temperature"] + _DEW_POINT_SLACK_K)
-    rows = np.flatnonzero(complete & placed & ~below & ~soaked)
+    rows = np.flatnonzero(complete & placed & ~below)
     repeated = np.zeros(len(rows), bool)
     repeated[1:] = (np.diff(height[rows]) == 0) & (np.diff(levels.sounding[rows]) == 0)
     unplaced = complete & ~placed & (levels.count(placed) > 0)[levels.sounding]
     return rows[~repeated], {
         "the level is below the ground": levels.record[below],
-        "the dew point is far above the temperature": levels.record[soaked & placed & ~below],
         "the level lacks the height or pressure that places the others": levels.record[unplaced],
         "the level is at the same height as another": levels.record[rows[repeated]],
     }
