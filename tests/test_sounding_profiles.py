@@ -113,8 +113,9 @@ def test_moist_air_is_thicker():
 
 
 @pytest.mark.parametrize("altitude", [[-2, 38, 138], [-2, NAN, NAN]])
-def test_a_level_below_the_surface_is_rejected(altitude):
-    result = process(air([-40, 0, 100], altitude=altitude, surface=[0, 1, 0]), layers="0-100")
+def test_a_level_below_the_surface_is_rejected_once(altitude):
+    records = air([-40, 0, 100], altitude=altitude, surface=[0, 1, 0], humidity=[NAN, 0, 0], dew_point=20)
+    result = process(records, layers="0-100")
     assert result.rejects == [(0, "the level is below the ground")]
     assert result.gradients() == {"0-100": pytest.approx(exact(0, 100))}
 

@@ -54,7 +54,7 @@ def clean_profiles(
     levels, guessed = _with_pressure(levels, formula, elevation_m, surface_pressure_hpa)
 
     height = levels["above"].round(HEIGHT_DECIMALS)
-    rows, rejects = _kept(levels, height)
+    rows, rejects = _kept(levels, height, soaked)
     t, p = levels["temperature"][rows], levels["pressure"][rows]
     vapour = _vapour(levels, levels["pressure"], formula)[rows]
     measured = ~np.isnan(levels["temperature"])
@@ -74,7 +74,7 @@ def clean_profiles(
         sigma=refractivity_sigma(t, p, vapour),
         time=time[levels.record[levels.starts]],
         doubts=doubts,
-        rejects=rejects | {"the dew point is far above the temperature": soaked},
+        rejects=rejects,
     )
 
 
@@ -183,8 +183,8 @@ def _with_pressure(
     return levels.with_columns(pressure=pressure), guessed
 
 
-def _kept(levels: Levels, height: FloatArray) -> tuple[IntArray, dict[str, IntArray]]:
-    """The rows that make the profiles, and the records that are at fault."""
+def _kept(levels: Levels, height: FloatArray, soaked: IntArray) -> tuple[IntArray, dict[str, IntArray]]:
+    """The rows that make the profiles, and the records that are at fault, each for one reason."""
     complete, placed = _complete(levels), ~np.isnan(height)
     below = height < -_GROUND_SLACK_M
     rows = np.flatnonzero(complete & placed & ~below)
@@ -193,6 +193,7 @@ def _kept(levels: Levels, height: FloatArray) -> tuple[IntArray, dict[str, IntAr
     unplaced = complete & ~placed & (levels.count(placed) > 0)[levels.sounding]
     return rows[~repeated], {
         "the level is below the ground": levels.record[below],
+        "the dew point is far above the temperature": soaked[~np.isin(soaked, levels.record[below])],
         "the level lacks the height or pressure that places the others": levels.record[unplaced],
         "the level is at the same height as another": levels.record[rows[repeated]],
     }
