@@ -201,6 +201,8 @@ def test_a_scheduled_run_fires_and_updates_the_tables(served):
 def test_a_served_folder_takes_a_run_by_hand_but_no_second_schedule(served):
     (deployment,) = eventually(lambda: served.find("deployments"))
     httpx.post(f"{served.url}/deployments/{deployment['id']}/pause_deployment", timeout=60, trust_env=False)
+    for run in served.find("flow_runs", flow_runs={"state": {"type": {"any_": ["SCHEDULED"]}}}):
+        httpx.delete(f"{served.url}/flow_runs/{run['id']}", timeout=60, trust_env=False)
     busy = {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
     eventually(lambda: not served.find("flow_runs", flow_runs=busy))
     second = radiostats("serve", served.folder, "--cron", "0 2 * * *")
