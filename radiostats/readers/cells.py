@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from radiostats.arrays import IntArray
+from radiostats.readers import kernel
 from radiostats.readers.batch import Fault
 from radiostats.readers.numbers import mask
 from radiostats.readers.sniff import BLANKS, COMMENTS, DATE_AND_CLOCK, Shape
@@ -48,6 +49,10 @@ class CellReader:
         block = lines.block
         if self.shape.separator == BLANKS or b"#" in block or max(self.types) >= self.shape.width:
             return None
+        if self.decimal == "." and kernel.is_worthwhile(block):
+            plain = kernel.parse_block(block, self.shape.separator, self.shape.width, self.types)
+            if plain:
+                return Rows(lines, np.arange(lines.first, lines.first + len(plain[min(plain)])), plain, [])
         try:
             table = csv.read_csv(
                 pa.BufferReader(block),

@@ -10,6 +10,7 @@ from radiostats.stats.periods import HOUR_NAMES, Periods
 
 PERCENTAGES = np.array([*(float(f"{m}e{e}") for e in range(-3, 2) for m in (1, 2, 3, 5)), 90, 99])
 _TIMES_OF_DAY = ("all", *HOUR_NAMES)
+_BLOCK = 1 << 16
 _TIE = 1 + 1e-14  # lets a share that is exactly p % pass, whatever the last bit says
 
 
@@ -18,7 +19,10 @@ def tally(keys: AnyArray, weights: AnyArray, size: int) -> tuple[IntArray, IntAr
     if size > 8 * len(keys):
         distinct, keys = np.unique(keys, return_inverse=True)
         return distinct.astype(np.int64), np.bincount(keys, weights).astype(np.int64)
-    totals = np.bincount(keys, weights)
+    # In blocks, since bincount first copies both arrays to wider types.
+    totals, step = np.zeros(size), max(_BLOCK, 4 * size)
+    for start in range(0, len(keys), step):
+        totals += np.bincount(keys[start : start + step], weights[start : start + step], size)
     distinct = np.flatnonzero(totals)
     return distinct, totals[distinct].astype(np.int64)
 
@@ -34,8 +38,7 @@ class Histogram:
     @staticmethod
     def of(hour: AnyArray, level: AnyArray, weight: AnyArray) -> "Histogram":
         low, high = (int(level.min()), int(level.max())) if len(level) else (0, 0)
-        keys = level.astype(np.int64)
-        keys -= low
+        keys = np.subtract(level, low, dtype=np.int32)
         keys *= 24
         keys += hour
         keys, weight = tally(keys, weight, (high - low + 1) * 24)
@@ -119,7 +122,7 @@ def curves(
         if bounds:
             limit[at] = bounds[month]
     month_valid, hour_valid = by_month.sum(axis=1), by_hour.sum(axis=2).ravel()
-    by_month, by_hour = _above(by_month), _above(by_hour).reshape(-1, len(levels))
+    by_month, hourly = _above(by_month), _above(by_hour).reshape(-1, len(levels))
     period_limit = np.where(periods.members[:, :, None], limit, np.inf).min(axis=1)
     names, above = list(periods.names), [periods.total(by_month)]
     valid, bound = list(periods.total(month_valid)), list(period_limit.min(axis=1))
@@ -146,7 +149,7 @@ def curves(
         Labels(period[rows], names),
         Labels(time_of_day[rows], _TIMES_OF_DAY),
         levels,
-        np.concatenate([*above, by_hour])[rows],
+        np.concatenate([*above, hourly])[rows],
         all_valid[rows],
         all_bound[rows],
     )

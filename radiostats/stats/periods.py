@@ -47,10 +47,10 @@ def clock_hours(month: int, zone: str) -> tuple[IntArray, IntArray]:
     return np.append(quarters[starts], end), hours[starts]
 
 
-def hour_of_day(time: IntArray, month: int, zone: str) -> IntArray:
+def hour_of_day(time: IntArray, month: int, zone: str) -> AnyArray:
     """The hour of each of the month's sorted times."""
     edges, hours = clock_hours(month, zone)
-    return np.repeat(hours, np.diff(np.searchsorted(time, edges)))
+    return np.repeat(hours.astype(np.int8), np.diff(np.searchsorted(time, edges)))
 
 
 @dataclass(frozen=True)

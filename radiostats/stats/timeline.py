@@ -1,7 +1,9 @@
 """How long each sample holds, and which time is valid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +60,7 @@ class Spans:
     def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Spans":
         return Spans(self.start[rows], self.end[rows])
 
-    @property
+    @cached_property
     def length(self) -> IntArray:
         return self.end - self.start
 
@@ -92,7 +94,7 @@ class Spans:
         return free[free.length > 0]
 
     @staticmethod
-    def union(windows: Sequence[tuple[int, int]]) -> "Spans":
+    def union(windows: Iterable[tuple[Any, Any]]) -> "Spans":
         start, end = np.array(sorted(windows), np.int64).reshape(-1, 2).T
         end = np.maximum.accumulate(end)
         return Spans(start, end).merged(np.append(0, np.flatnonzero(start[1:] > end[:-1]) + 1)[: len(start)])

@@ -1,6 +1,6 @@
 """manifest.json: which raw files were read, and which stored records came of them.
 
-It is replaced in one step and names only files that are already whole, so it is the store's one point of commit.
+It is replaced in one step and names only whole files, so it is the store's one point of commit.
 """
 
 import json
