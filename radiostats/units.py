@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,16 +34,18 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     },
     "humidity": {"%": (1, 0, "percent pct %rh"), "fraction": (100, 0, "1 frac 0-1")},
     "length": {
-        "m": (1, 0, "meter meters metre metres gpm magl masl mamsl metersabovemeansealevel"),
+        "m": (1, 0, "meter meters metre metres gpm magl masl mamsl mmsl metersabovemeansealevel"),
         "km": (1000, 0, "kilometer kilometers kilometre kilometres"),
         "ft": (0.3048, 0, "feet foot"),
     },
     "rain": {
         "mm": (1, 0, "millimeter millimeters millimetre millimetres kgm-2 kg/m2 l/m2"),
+        "0.1 mm": (0.1, 0, "0,1mm 1/10mm mm/10"),
+        "0.01 in": (0.254, 0, "1/100in in/100 0.01inch"),
         "cm": (10, 0, ""),
         "m": (1000, 0, ""),
         "in": (25.4, 0, "inch inches"),
-        "mm/h": (1, 0, "mmh mmh-1 mm/hr mmhr mmhr-1 mm/hour mmph"),
+        "mm/h": (1, 0, "mmh mmh-1 mmh1 mm/hr mmhr mmhr-1 mmhr1 mm/hour mmhour mmph"),
         "mm/min": (60, 0, "mmmin mmmin-1"),
         "mm/s": (3600, 0, "mms-1 kgm-2s-1"),
         "m/s": (3.6e6, 0, "ms-1"),
@@ -52,10 +55,27 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "frequency": {"Hz": (1, 0, ""), "kHz": (1e3, 0, ""), "MHz": (1e6, 0, ""), "GHz": (1e9, 0, "")},
     "flag": {"1": (1, 0, "")},
 }
+# Units of things that look like ours and are not, such as specific humidity.
+_FOREIGN = {
+    "g/kg",
+    "gkg",
+    "gkg-1",
+    "kg/kg",
+    "kgkg-1",
+    "g/m3",
+    "gm3",
+    "gm-3",
+    "ppmv",
+    "mv",
+    "volts",
+    "dbuv",
+    "dbμv",
+}
 
 
+@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower().replace("−", "-")
     return re.sub(r"[\s_°^*\"]", "", re.sub(r"[\s_]per[\s_]", "/", text))
 
 
@@ -67,6 +87,7 @@ _SPELLINGS = {
     }
     for quantity, units in _UNITS.items()
 }
+_ALL_SPELLINGS = _FOREIGN.union(*_SPELLINGS.values())
 
 
 def known_units(quantity: str) -> list[str]:
@@ -79,7 +100,7 @@ def find_unit(text: str, quantity: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
-    return any(find_unit(text, quantity) for quantity in _UNITS)
+    return _plain(text) in _ALL_SPELLINGS
 
 
 def convert(values: FloatArray, unit: str, quantity: str) -> FloatArray:

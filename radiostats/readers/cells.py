@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from radiostats.arrays import IntArray
-from radiostats.readers import kernel
+from radiostats.errors import UnreadableError
+from radiostats.readers import kernel, limits
 from radiostats.readers.batch import Fault
 from radiostats.readers.numbers import mask
 from radiostats.readers.sniff import BLANKS, COMMENTS, DATE_AND_CLOCK, Shape
@@ -66,7 +67,6 @@ class CellReader:
                     column_types={str(column): type_ for column, type_ in self.types.items()},
                     include_columns=[str(column) for column in self.types],
                     null_values=["", "NaN", "NAN", "NA", "M"],
-                    strings_can_be_null=True,
                     decimal_point=self.decimal,
                     check_utf8=False,
                 ),
@@ -78,7 +78,10 @@ class CellReader:
         # A stray quote joins lines; a blank row has no time; a repeated header has letters for one.
         if time.null_count or (b'"' in block and len(table) != unix_lines(block).count(b"\n")):
             return None
-        if time.type == pa.string() and any(line.encode() in block for line in self.shape.header_lines):
+        if time.type == pa.string() and (
+            not pc.min(pc.binary_length(time)).as_py()
+            or any(line.encode() in block for line in self.shape.header_lines)
+        ):
             return None
         return Rows(lines, np.arange(lines.first, lines.first + len(table)), cells, [])
 
@@ -109,6 +112,7 @@ class CellReader:
             surplus = pc.match_substring_regex(column(len(shape.headings)), r"^\s*-?[0-9]")
             ragged = mask(surplus) | (counts <= (self.first_value or 0))
         cure = "Check that every row has the header's columns."
+        cure += ' For a tape log, set format = "tape".' if shape.separator == BLANKS else ""
         fault = Fault(ragged, "the row has too few or too many fields", cure=cure)
         return Rows(lines, kept + lines.first, {at: column(at) for at in self.types}, [fault])
 
@@ -127,9 +131,19 @@ class CellReader:
         else:
             yield self._tolerant(lines), len(lines.all)
 
+    def _check_size(self, block: bytes) -> None:
+        """Empty lines under a wide header would each become a row of that width."""
+        most_lines = limits.BUFFERED_ROWS // len(self.types)
+        if len(block) > most_lines and max(block.count(b"\n"), block.count(b"\r")) > most_lines:
+            raise UnreadableError(
+                f"its lines are far too short for its {len(self.types):,} columns, past the limit. "
+                "Remove its empty lines."
+            )
+
     def read(self, text: Text) -> Iterator[Rows]:
         first, previous = self.shape.skip + 1, b""
         for block in text.blocks(self.shape.skip):
+            self._check_size(block)
             for rows, count in self._rows(Lines(block, first, previous)):
                 yield rows
                 first += count

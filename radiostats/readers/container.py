@@ -10,22 +10,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from radiostats.errors import UnreadableError
 from radiostats.readers import limits
 
 CHUNK_BYTES = 4 << 20
 _HEAD_BYTES = 1 << 16
-_DAMAGE = (
-    EOFError,
-    zlib.error,
-    gzip.BadGzipFile,
-    zipfile.BadZipFile,
-    NotImplementedError,
-    RuntimeError,
-    ValueError,
-)
+_DAMAGE = (EOFError, OSError, OverflowError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -63,14 +55,6 @@ def _plain_chunks(path: Path, size: int, chunk_bytes: int) -> Iterator[bytes]:
             yield chunk
 
 
-def _check_ratio(unpacked: int, packed: int) -> None:
-    if unpacked > max(limits.UNCHECKED_BYTES, packed * limits.DECOMPRESSION_RATIO):
-        raise UnreadableError(
-            f"it unpacks to more than {limits.DECOMPRESSION_RATIO} times its size, the limit for "
-            "decompression. If it is a real log, unpack it first."
-        )
-
-
 @contextmanager
 def _unpacking() -> Iterator[None]:
     try:
@@ -80,28 +64,40 @@ def _unpacking() -> Iterator[None]:
 
 
 def _gzip_chunks(path: Path, chunk_bytes: int) -> Iterator[bytes]:
-    with _unpacking(), path.open("rb") as packed, gzip.open(packed) as file:
+    with path.open("rb") as packed, _unpacking(), gzip.open(packed) as file:
         while chunk := file.read(chunk_bytes):
-            _check_ratio(file.tell(), packed.tell())
+            limits.check_ratio(file.tell(), packed.tell())
             yield chunk
 
 
-def _zip_chunks(path: Path, name: str, chunk_bytes: int) -> Iterator[bytes]:
-    with _unpacking(), zipfile.ZipFile(path) as archive, archive.open(name) as file:
+def _zip_chunks(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, chunk_bytes: int) -> Iterator[bytes]:
+    with _unpacking(), archive.open(entry) as file:
         while chunk := file.read(chunk_bytes):
             yield chunk
 
 
-def zip_names(path: Path) -> list[str]:
-    """The files in an archive that is within the limits."""
-    with _unpacking(), zipfile.ZipFile(path) as archive:
-        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+def open_zip(path: Path) -> zipfile.ZipFile:
+    """An archive that is within the limits. It closes when the last reference to it goes."""
+    with _unpacking():
+        archive = zipfile.ZipFile(path)
+    entries = archive.infolist()
     if len(entries) > limits.ARCHIVE_MEMBERS:
         raise UnreadableError(
             f"it holds more than {limits.ARCHIVE_MEMBERS:,} files, the limit. Unpack it first."
         )
-    _check_ratio(sum(entry.file_size for entry in entries), path.stat().st_size)
-    return sorted({entry.filename for entry in entries})
+    # Python unpacks the other methods without a bound on memory.
+    if any(
+        e.flag_bits & 1 or e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries
+    ):
+        raise UnreadableError("it has a password, or is not packed with deflate. Unpack it first.")
+    limits.check_ratio(sum(entry.file_size for entry in entries), path.stat().st_size)
+    return archive
+
+
+def _is_raw_file(entry: zipfile.ZipInfo) -> bool:
+    # macOS adds hidden files to archives, and DWD its station history.
+    name = entry.filename.rpartition("/")[2]
+    return bool(name) and not name.startswith((".", "Metadaten_"))
 
 
 def members(path: Path, size: int) -> list[Member]:
@@ -110,12 +106,16 @@ def members(path: Path, size: int) -> list[Member]:
         return [Member("", partial(_gzip_chunks, path))]
     if not plain.head.startswith(b"PK\x03\x04"):
         return [plain]
-    names = zip_names(path)
-    if "[Content_Types].xml" in names:  # a workbook, not an archive of raw files
+    archive = open_zip(path)
+    if "[Content_Types].xml" in archive.namelist():  # a workbook, not an archive of raw files
         return [plain]
-    # macOS adds hidden files to archives, and DWD its station history.
-    names = [name for name in names if not PurePosixPath(name).name.startswith((".", "Metadaten_"))]
-    return [Member(name if len(names) > 1 else "", partial(_zip_chunks, path, name)) for name in names]
+    entries = sorted(filter(_is_raw_file, archive.infolist()), key=lambda entry: entry.filename)
+    if not entries:
+        raise UnreadableError("the archive holds no raw file. Copy it again, or remove it.")
+    return [
+        Member(entry.filename if len(entries) > 1 else "", partial(_zip_chunks, archive, entry))
+        for entry in entries
+    ]
 
 
 def content_hash(contents: list[Member]) -> str:

@@ -1,16 +1,19 @@
 """Delimited text, with the dialects that loggers and weather services write."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
+from radiostats.errors import UnreadableError
 from radiostats.readers.batch import NO_TIME, Batch, Fault, Reading
-from radiostats.readers.cells import CellReader
-from radiostats.readers.columns import Sample
+from radiostats.readers.cells import CellReader, Rows
 from radiostats.readers.dialects import find_dialect
-from radiostats.readers.sniff import SEPARATORS, Shape, sniff
+from radiostats.readers.headers import Heading, heading, stated_zone
+from radiostats.readers.sample import Sample
+from radiostats.readers.sniff import BLANKS, SEPARATORS, Shape, sniff, split
 from radiostats.readers.table import Table
 from radiostats.readers.text import CUT_SHORT, Text
 from radiostats.settings import ReadOptions
@@ -41,6 +44,41 @@ def _cell_reader(shape: Shape, table: Table) -> CellReader:
     return CellReader(shape, types, decimal, min(table.value_columns, default=None))
 
 
+def _title_zone(shape: Shape, options: ReadOptions) -> str | None:
+    """The zone in a title line such as "Time zone: UTC+1". The source's own timezone outranks it."""
+    lines = [line for line in shape.header_lines[:-1] if re.match(r"(?i)\W*(time[ _]?zone|zeitzone)", line)]
+    return stated_zone(lines[0], False) if lines and not options.timezone_is_set else None
+
+
+def _check_header_stays(batch: Batch, shape: Shape, table: Table) -> None:
+    """A logger that restarts with another program writes other columns under a new header."""
+    assert batch.text is not None
+    lines = np.unique(batch.line[batch.time == NO_TIME])[:200]
+    names = {at: shape.headings[at].name for at in table.used}
+    for line, text in zip(lines, batch.text(lines).to_pylist(), strict=True):
+        cells = [heading(cell) for cell in split(text, shape.separator)]
+        time_name = names[table.columns.time[0]]
+        if shape.separator == BLANKS or len(cells) < 2 or not any(c.name == time_name != "" for c in cells):
+            continue
+        if any(at >= len(cells) or not _same(cells[at], shape.headings[at]) for at in names):
+            raise UnreadableError(f"its header changes at line {line}. Split the file there.")
+
+
+def _same(new: Heading, old: Heading) -> bool:
+    return new.name == old.name and set(new.units) <= set(old.units)
+
+
+def _is_cut_short(rows: Rows, batch: Batch, shape: Shape, table: Table) -> bool:
+    if rows.lines.ended or not len(batch):
+        return False
+    if (batch.time == NO_TIME).any() or any(fault.rows.any() for fault in batch.faults):
+        return True
+    last = len(split(rows.lines.block.decode(), shape.separator)) - 1
+    return last < max(table.value_columns, default=0) or (
+        last in table.used and rows.lines.cut_short(shape.separator)
+    )
+
+
 def read(text: Text, options: ReadOptions) -> Reading:
     shape = sniff(text.head, options)
     dialect = find_dialect(text.head, shape)
@@ -48,6 +86,7 @@ def read(text: Text, options: ReadOptions) -> Reading:
     table = Table.from_sample(Sample(shape.headings, shape.rows, options), dialect.name)
     layout = table.layout
     layout.details = SEPARATORS[shape.separator] + (", decimal commas" if table.decimal == "," else "")
+    layout.zone = layout.zone or _title_zone(shape, options)
     dialect.describe(table)
     reader = _cell_reader(shape, table)
     time_reader = replace(reader, types=dict.fromkeys(table.columns.time, pa.string()))
@@ -57,15 +96,15 @@ def read(text: Text, options: ReadOptions) -> Reading:
     def batches() -> Iterator[Batch]:
         for rows in reader.read(text):
             batch = table.batch(rows.cells, rows.line, rows.lines.text, rows.faults)
-            if not rows.lines.block.endswith((b"\n", b"\r")) and len(batch):
-                broken = (batch.time == NO_TIME).any() or any(fault.rows.any() for fault in batch.faults)
-                if broken or (rows.lines.cut_short(shape.separator) and max(reader.types) >= shape.width - 1):
-                    batch = replace(batch, faults=[Fault(np.ones(len(batch), bool), CUT_SHORT, benign=True)])
+            if _is_cut_short(rows, batch, shape, table):
+                batch = replace(batch, faults=[Fault(np.ones(len(batch), bool), CUT_SHORT, benign=True)])
+            elif len(batch) and batch.time.min() == NO_TIME:
+                _check_header_stays(batch, shape, table)
             yield dialect.finish(batch, rows.cells, shape)
         if text.guessed_code_page and not all(name.isascii() for name in layout.series):
             layout.warnings.append(
-                "it is not UTF-8, and its series' names were read as Windows-1252. If they look wrong, "
-                + options.cure('encoding = "..."').replace("Set", "set", 1)
+                "it is not UTF-8, and its series' names were read as Windows-1252. "
+                + options.cure('encoding = "..."')
             )
 
     return layout, batches()

@@ -88,13 +88,13 @@ class WyomingCsv(Dialect):
 
 
 class Dwd(Dialect):
-    """DWD's rain tables. The historical ones give a run of dry minutes as one row, from its first to its last."""
+    """DWD's rain tables. The historical ones give a run of dry minutes as one row."""
 
     name = "dwd"
     _UTC_SINCE = to_ms(datetime(2000, 1, 1))  # Central European Time before
 
     def matches(self, head: list[str], names: list[str]) -> bool:
-        return "stations_id" in names and any(name.startswith("mess_datum") for name in names)
+        return "stations_id" in names and bool({"mess_datum", "mess_datum_beginn"} & set(names))
 
     def columns(self, shape: Shape) -> dict[str, list[str]]:
         return {"time": [heading.text for heading in shape.headings if heading.has("mess_datum")][:1]}

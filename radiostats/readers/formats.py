@@ -37,6 +37,9 @@ _OTHER_FILES = {
     b"BZh": "bzip2",
     b"\xfd7zXZ": "xz",
     b"\x1f\x8b": "gzip",
+    b"7z\xbc\xaf": "7-Zip",
+    b"Rar!": "RAR",
+    b"\x28\xb5\x2f\xfd": "Zstandard",
 }
 FORMAT_NAMES = (*TEXT_FORMATS, *_BINARY_FORMATS, "xlsx", *(dialect.name for dialect in DIALECTS))
 
@@ -76,6 +79,8 @@ def _read_text(member: Member, options: ReadOptions) -> Reading:
     for magic, what in _OTHER_FILES.items():
         if member.head.startswith(magic):
             raise UnreadableError(f"its content is {what}. Unpack it, or save it as CSV or .xlsx.")
+    if member.head[257:262] == b"ustar":
+        raise UnreadableError("it is a tar archive. Unpack it, or pack its files as .zip.")
     text = Text(member, options.encoding)
     if not any(line.strip() for line in text.head):
         raise NoRecordsError("it is empty. Copy it again, or remove it.")

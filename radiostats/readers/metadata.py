@@ -6,7 +6,7 @@ import numpy as np
 
 from radiostats.readers.batch import Metadata
 from radiostats.readers.headers import Heading
-from radiostats.units import convert, find_unit
+from radiostats.units import convert, find_unit, polarization
 
 _NAMES = {
     "latitude": ("latitude", "lat", "dji_lat"),
@@ -25,18 +25,6 @@ _FACTS = {name: fact for fact, names in _NAMES.items() for name in names}
 
 def fact_of(heading: Heading) -> str | None:
     return _FACTS.get(heading.name)
-
-
-def polarization(text: str) -> str | None:
-    """H, V or C from "h", "Horizontal", "V-pol", "pionowa", "RHCP" and the like."""
-    word = text.strip().lower().removeprefix("linear").strip(" -_")
-    if word.startswith(("c", "rhc", "lhc", "right", "left", "kolo", "koło", "zirk")):
-        return "C"
-    if word.startswith(("h", "poz")) and not word.startswith(("hv", "h/v", "h+v")):
-        return "H"
-    if word.startswith(("v", "pion")) and not word.startswith(("vh", "v/h", "v+h")):
-        return "V"
-    return None
 
 
 def _in_our_unit(value: float, heading: Heading, quantity: str, guess: str) -> float:

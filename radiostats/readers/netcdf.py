@@ -6,8 +6,9 @@ other is the series.
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -27,24 +28,17 @@ from radiostats.readers.stamps import StampStyle, checked_ms
 from radiostats.settings import ReadOptions
 from radiostats.units import find_unit
 
-_MS = {
-    "day": DAY,
-    "hour": HOUR,
-    "minute": MINUTE,
-    "second": SECOND,
-    "millisecond": 1,
-    "microsecond": 1e-3,
-    "nanosecond": 1e-6,
+_STEPS = {
+    DAY: "days day d",
+    HOUR: "hours hour hrs hr h",
+    MINUTE: "minutes minute mins min",
+    SECOND: "seconds second secs sec s",
+    1: "milliseconds millisecond msec ms",
+    1e-3: "microseconds microsecond us",
+    1e-6: "nanoseconds nanosecond ns",
 }
-_MS |= {
-    "d": DAY,
-    "h": HOUR,
-    "hr": HOUR,
-    "min": MINUTE,
-    "sec": SECOND,
-    "": SECOND,
-    "m": 1,
-}  # "s" and "ms" lose their s
+_MS = {word: ms for ms, words in _STEPS.items() for word in words.split()}
+_GREGORIAN_START = -141_427 * DAY  # 15 October 1582; the standard calendar is Julian before
 _LINK_DIMENSIONS = ("cml_id", "sublink_id", "channel_id")
 _SLAB_VALUES = 8 * BATCH_ROWS
 
@@ -63,11 +57,15 @@ def _floats(data: Any) -> FloatArray:
 
 
 def _find(dataset: Any, ours: str, options: ReadOptions) -> Any:
-    variables = {name: variable for name, variable in dataset.variables.items() if variable.ndim}
+    # Only the time may be a single value: that of a whole profile.
+    variables = {name: v for name, v in dataset.variables.items() if v.ndim or ours == "time"}
     if given := options.columns.get(ours):
         if given[0] not in variables:
             cure = options.cure(f'columns = {{ {ours} = "..." }}')
             raise UnreadableError(f'it has no variable "{given[0]}". {suggest(given[0], variables)} {cure}')
+        if len(given) > 1:
+            cure = options.cure(f'columns = {{ {ours} = "{given[0]}" }}')
+            raise UnreadableError(f"a NetCDF source takes one variable for {ours}. {cure}")
         return variables[given[0]]
     column = options.schema.columns.get(ours)
     standard_names, aliases = (
@@ -85,9 +83,10 @@ def _find(dataset: Any, ours: str, options: ReadOptions) -> Any:
         if not re.search("maximum|minimum|deviation", _attribute(variable, "cell_methods"))
         and _attribute(variable, "standard_name") not in others
     ]
+    candidates.sort(key=lambda variable: not variable.ndim)
     by_standard = (v for name in standard_names for v in candidates if _attribute(v, "standard_name") == name)
     by_alias = (v for alias in aliases for v in candidates if _heading(v).name == alias)
-    return next(by_standard, None) or next(by_alias, None)
+    return next(chain(by_standard, by_alias), None)
 
 
 def _origin(text: str) -> int:
@@ -98,9 +97,10 @@ def _origin(text: str) -> int:
 def _times(variable: Any, raw: Any) -> IntArray:
     units = _attribute(variable, "units")
     step, _, origin = units.partition(" since ")
-    ms, start = _MS.get(step.strip().lower().removesuffix("s")), _origin(origin.strip())
+    ms, start = _MS.get(step.strip().lower()), _origin(origin.strip())
     calendar = _attribute(variable, "calendar").lower()
-    if not ms or start == NO_TIME or calendar not in ("", "standard", "gregorian", "proleptic_gregorian"):
+    standard = calendar in ("", "standard", "gregorian") and start >= _GREGORIAN_START
+    if not ms or start == NO_TIME or not (standard or calendar == "proleptic_gregorian"):
         raise UnreadableError(
             f'its time has the units "{units}" and calendar "{calendar or "standard"}". '
             'Write it with units such as "seconds since 1970-01-01" in the standard calendar.'
@@ -111,20 +111,24 @@ def _times(variable: Any, raw: Any) -> IntArray:
     return checked_ms(elapsed + start)
 
 
-def _texts(variable: Any) -> AnyArray:
-    import netCDF4
-
-    data = np.ma.asarray(variable[...])
-    if data.dtype == "S1" and data.ndim and variable.dimensions[-1] != variable.name:
-        return np.asarray(netCDF4.chartostring(data.filled(b"")))
-    return np.asarray(data.astype(object).filled(np.nan))
+def _texts(variable: Any, series: list[str]) -> AnyArray:
+    """A variable's values, with rows of characters joined and bytes decoded."""
+    data: Any = np.ma.asarray(variable[...])
+    if data.dtype.kind != "S":
+        return np.asarray(data.astype(object).filled(np.nan))
+    characters = np.ascontiguousarray(data.filled(b""))
+    if data.ndim and variable.dimensions[-1] not in series:
+        characters = characters.view(f"S{characters.shape[-1]}")[..., 0]
+    return np.asarray(np.char.decode(characters, "utf-8", "replace"))
 
 
 def _series_names(dataset: Any, dimensions: list[str]) -> list[str]:
     def labels(dimension: str) -> list[str]:
         for name in (dimension, f"{dimension}_id", f"{dimension}_name"):
-            if name in dataset.variables and dataset[name].dimensions[:1] == (dimension,):
-                found = [str(label).strip() for label in _texts(dataset[name])]
+            variable = dataset.variables.get(name)
+            if variable is not None and variable.dimensions[:1] == (dimension,):
+                limits.check_ratio(variable.size, 0)
+                found = [str(label).strip() for label in _texts(variable, dimensions)]
                 if len(set(found)) == len(found):
                     return found
         return [str(index) for index in range(len(dataset.dimensions[dimension]))]
@@ -145,6 +149,7 @@ class _Grid:
     dataset: Any
     time: Any
     variables: dict[str, Any]
+    along: str  # the dimension of time, or the levels of a lone profile
     series: list[str]  # dimensions
     levels: list[str]
 
@@ -156,9 +161,9 @@ class _Grid:
         for variable in self.dataset.variables.values():
             if not (fact := fact_of(_heading(variable))) or variable.size > 10 * limits.SERIES:
                 continue
-            data = _texts(variable)
+            data = _texts(variable, [*self.series, self.along])
             own = variable.dimensions[: data.ndim]
-            if own == self.time.dimensions and data.size:  # a sonde drifts; its site is where it starts
+            if own == (self.along,) and data.size:  # a sonde drifts; its site is where it starts
                 data, own = data[:1].reshape(()), ()
             if set(own) <= set(self.series):
                 facts[fact] = _heading(variable), _spread(data, own, self.series, self.sizes(self.series))
@@ -171,7 +176,7 @@ class _Grid:
         }
 
     def batch(self, first: int, count: int, names: list[str]) -> Batch:
-        along = self.time.dimensions[0]
+        along = self.along
         dimensions = [*self.series, along, *self.levels]
         shape = [*self.sizes(self.series), count, *self.sizes(self.levels)]
 
@@ -180,10 +185,11 @@ class _Grid:
                 tuple(slice(first, first + count) if d == along else slice(None) for d in variable.dimensions)
             ]
 
-        with NETCDF_LOCK:
-            time = _times(self.time, slab(self.time))
-            slabs = {ours: (slab(variable), variable.dimensions) for ours, variable in self.variables.items()}
-        values = {ours: _spread(_floats(data), own, dimensions, shape) for ours, (data, own) in slabs.items()}
+        time = np.broadcast_to(_times(self.time, slab(self.time)).ravel(), count)
+        values = {
+            ours: _spread(_floats(slab(variable)), variable.dimensions, dimensions, shape)
+            for ours, variable in self.variables.items()
+        }
         step = _spread(np.arange(count), (along,), dimensions, shape)
         series = (
             Labels(np.repeat(np.arange(len(names)), len(step) // len(names)), names) if self.series else None
@@ -199,18 +205,23 @@ def _grid(dataset: Any, options: ReadOptions) -> _Grid:
             cure = options.cure(f'columns = {{ {group[0]} = "..." }}')
             raise UnreadableError(f"no variable of {' or '.join(group)} was found among {listing}. {cure}")
     time, main = found.pop("time"), found[options.schema.required[0][0]]
-    if time.ndim != 1 or time.dimensions[0] not in main.dimensions:
-        raise UnreadableError(
-            f'its "{main.name}" does not run along "{time.name}". ' + options.cure("columns")
-        )
+    lone_profile = time.size == 1 and main.ndim == 1 and not options.schema.sole_value
+    if not lone_profile and (time.ndim != 1 or time.dimensions[0] not in main.dimensions):
+        cure = options.cure('columns = { time = "..." }')
+        raise UnreadableError(f'its "{main.name}" does not run along "{time.name}". {cure}')
+    along = (main if lone_profile else time).dimensions[0]
     variables = {
         ours: v for ours, v in found.items() if v is not None and set(v.dimensions) <= set(main.dimensions)
     }
-    others = [name for name in main.dimensions if name != time.dimensions[0]]
+    for group in options.schema.required:
+        if not variables.keys() & group:
+            cure = options.cure(f'columns = {{ {group[0]} = "..." }}')
+            raise UnreadableError(f'its {" or ".join(group)} is not on the grid of "{main.name}". {cure}')
+    others = [name for name in main.dimensions if name != along]
     others.sort(key=lambda name: _LINK_DIMENSIONS.index(name) if name in _LINK_DIMENSIONS else 0)
     vertical = [variables[ours] for ours in ("height", "altitude", "pressure") if ours in variables]
     levels = [name for name in others if vertical and name in vertical[0].dimensions][-1:]
-    grid = _Grid(dataset, time, variables, [name for name in others if name not in levels], levels)
+    grid = _Grid(dataset, time, variables, along, [name for name in others if name not in levels], levels)
     if not 0 < prod(grid.sizes(others)) <= limits.SERIES:
         raise UnreadableError(
             f"it has no series or levels, or over {limits.SERIES:,}, the limit. Split the file."
@@ -236,36 +247,49 @@ def _layout(grid: _Grid, names: list[str], options: ReadOptions) -> Layout:
     if rain is not None and rain.name == "rainfall_amount":  # OpenSense stamps the end of an interval
         layout.stamp = "end"
     bounds = grid.dataset.variables.get(_attribute(grid.time, "bounds"))
-    if bounds is not None and bounds.shape[1:] == (2,) and bounds.shape[0]:
+    if bounds is not None and bounds.shape[1:] == (2,) and bounds.shape[0] and grid.time.ndim:
         layout.stamp = "end" if np.all(bounds[0, 1] == grid.time[0]) else "start"
     return layout
 
 
-def read(path: Path, options: ReadOptions) -> Reading:
+def _check_size(grid: _Grid, size: int) -> None:
+    limits.check_ratio(prod(grid.sizes([grid.along, *grid.series, *grid.levels])), size)
+    if grid.dataset.data_model.startswith("NETCDF3"):  # whose library reads zeros past the end of a file
+        variables = grid.dataset.variables.values()
+        owners = [grid.dataset, *variables]
+        header = sum(12 + len(name) for owner in owners for name in owner.ncattrs()) + 28 * len(owners)
+        if header + sum(variable.size * variable.dtype.itemsize for variable in variables) > size:
+            raise UnreadableError("it is cut short: its header promises more data. Copy it again.")
+
+
+@contextmanager
+def _opened(path: Path, options: ReadOptions) -> Iterator[_Grid]:
     import netCDF4
 
     with NETCDF_LOCK:
         dataset = netCDF4.Dataset(path)
-        try:
+    try:
+        with NETCDF_LOCK:
             grid = _grid(dataset, options)
-            names = _series_names(dataset, grid.series)
-            layout = _layout(grid, names, options)
-            steps, per_step = len(grid.time), prod(grid.sizes(grid.series + grid.levels))
-            if steps * per_step > path.stat().st_size * limits.DECOMPRESSION_RATIO + limits.UNCHECKED_BYTES:
-                raise UnreadableError(
-                    "it declares far more values than it can hold, past the limit. Write it again."
-                )
-        except BaseException:
+        yield grid
+    finally:
+        with NETCDF_LOCK:
             dataset.close()
-            raise
+
+
+def read(path: Path, options: ReadOptions) -> Reading:
+    with _opened(path, options) as grid, NETCDF_LOCK:
+        _check_size(grid, path.stat().st_size)
+        names = _series_names(grid.dataset, grid.series)
+        layout = _layout(grid, names, options)
+        (steps,), per_step = grid.sizes([grid.along]), prod(grid.sizes(grid.series + grid.levels))
 
     def batches() -> Iterator[Batch]:
-        try:
-            count = max(_SLAB_VALUES // per_step, 1)
+        count = max(_SLAB_VALUES // per_step, 1)
+        with _opened(path, options) as grid:
             for first in range(0, steps, count):
-                yield grid.batch(first, min(count, steps - first), names)
-        finally:
-            with NETCDF_LOCK:
-                dataset.close()
+                with NETCDF_LOCK:
+                    batch = grid.batch(first, min(count, steps - first), names)
+                yield batch
 
     return layout, batches()

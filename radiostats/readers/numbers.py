@@ -1,7 +1,7 @@
 """Numbers in the forms that people write."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,7 @@ from radiostats.arrays import BoolArray, FloatArray
 
 EMPTY = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "m", "-", "--", "---", "?", "missing")
 _PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_NUMBER = re.compile(r"[-+−(]?[\d.,]*\d\.?([eE][+-]?\d+)?[-)]?")
 _GROUPED = {
     ".": r"^[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?$",
     ",": r"^[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?$",
@@ -18,13 +19,13 @@ _GROUPED = {
 
 
 def is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+−(]?[\d.,]*\d\.?([eE][+-]?\d+)?[-)]?", cell[:50]))
+    return bool(_NUMBER.fullmatch(cell[:50]))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the cells show to be decimal. "1,013" counts only where no cell is clearer."""
     votes = {".": 0.0, ",": 0.0}
-    for cell in cells:
+    for cell in set(cells):
         if (last := re.search(r"([.,])\d+\)?-?$", cell[:50])) and is_number(cell):
             could_group = re.match(_GROUPED["," if last[1] == "." else "."], cell)
             votes[last[1]] += 1e-6 if could_group else 1
@@ -41,6 +42,7 @@ def mask(column: pa.Array) -> BoolArray:
 
 def _respelt(cells: pa.Array, decimal: str | None) -> pa.Array:
     cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[−–]", "-")
+    cells = pc.replace_substring_regex(cells, r"\s+#.*", "")
     cells = pc.replace_substring_regex(cells, r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2")
     cells = pc.replace_substring_regex(cells, r"^([+-]?[0-9]{1,3})[ '’]([0-9]{3}([.,][0-9]+)?)$", r"\1\2")
     if decimal:
@@ -49,8 +51,18 @@ def _respelt(cells: pa.Array, decimal: str | None) -> pa.Array:
     return pc.replace_substring(cells, ",", ".")
 
 
+def _without_unit(cells: pa.Array, is_own_unit: Callable[[str], bool]) -> pa.Array:
+    """The cells without their column's own unit, as in "0.2 mm"."""
+    parts = pc.extract_regex(cells, r"^(?P<number>.*[0-9])\s*(?P<unit>[^0-9\s.,)-][^0-9]{0,15})$")
+    own = [unit for unit in parts.drop_null().field("unit").unique()[:20].to_pylist() if is_own_unit(unit)]
+    return pc.if_else(pc.is_in(parts.field("unit"), pa.array(own, pa.string())), parts.field("number"), cells)
+
+
 def parse_numbers(
-    cells: pa.Array, decimal: str | None = ".", missing: Iterable[float | str] = ()
+    cells: pa.Array,
+    decimal: str | None = ".",
+    missing: Iterable[float | str] = (),
+    is_own_unit: Callable[[str], bool] | None = None,
 ) -> tuple[FloatArray, BoolArray]:
     """The values, NaN where there is none, and which cells hold something that is no number."""
     if decimal != ",":
@@ -63,7 +75,7 @@ def parse_numbers(
     spellings = pc.utf8_trim_whitespace(encoded.dictionary)
     tokens = [*EMPTY, *(word.lower() for word in missing if isinstance(word, str))]
     empty = mask(pc.is_in(pc.utf8_lower(spellings), pa.array(tokens)))
-    spellings = _respelt(spellings, decimal)
+    spellings = _respelt(_without_unit(spellings, is_own_unit) if is_own_unit else spellings, decimal)
     readable = mask(pc.match_substring_regex(spellings, _PLAIN)) & ~empty
     values = np.full(len(spellings), np.nan)
     values[readable] = to_numpy(spellings.filter(readable).cast(pa.float64()))

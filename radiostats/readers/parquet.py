@@ -5,44 +5,70 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from radiostats.readers import limits
 from radiostats.readers.batch import BATCH_ROWS, Batch, Reading
-from radiostats.readers.columns import Sample
-from radiostats.readers.headers import heading
+from radiostats.readers.headers import Heading, heading
+from radiostats.readers.sample import Sample
 from radiostats.readers.table import Cells, Table
 from radiostats.settings import ReadOptions
 
+_LONGEST_TEXT = 500
 
-def _sample(file: pq.ParquetFile, options: ReadOptions) -> Sample:
-    def text(column: pa.Array) -> list[str]:
-        if pa.types.is_timestamp(column.type):
-            column = column.cast(pa.timestamp(column.type.unit))
+
+def _open(path: Path) -> pq.ParquetFile:
+    """The file, if it is within the limits. Text stays encoded until its length is bounded."""
+    metadata = pq.read_metadata(path)
+    limits.check_columns(metadata.num_columns)
+    unpacked = sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups))
+    limits.check_ratio(max(unpacked, metadata.num_rows), path.stat().st_size)
+    texts = [column.path for column in metadata.schema if column.physical_type == "BYTE_ARRAY"]
+    return pq.ParquetFile(
+        path, metadata=metadata, read_dictionary=texts, pre_buffer=False, buffer_size=1 << 20
+    )
+
+
+def _decoded(column: pa.Array) -> pa.Array:
+    if not pa.types.is_dictionary(column.type):
+        return column
+    values = column.dictionary
+    if not pa.types.is_primitive(values.type):
         try:
-            return [cell or "" for cell in column.cast(pa.string()).to_pylist()]
-        except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            return ["?"] * len(column)
+            values = pc.utf8_slice_codeunits(values.cast(pa.binary()).cast(pa.string()), 0, _LONGEST_TEXT)
+        except pa.ArrowInvalid:  # bytes that are no text
+            values = pa.repeat("?", len(values))
+    return values.take(column.indices)
 
-    units = [
-        (field.metadata or {}).get(b"units", b"").decode(errors="replace") for field in file.schema_arrow
-    ]
-    headings = [heading(name, unit) for name, unit in zip(file.schema_arrow.names, units, strict=True)]
-    # pandas stores an unnamed index under such a name.
-    headings = [heading("index") if item.text.startswith("__index_level") else item for item in headings]
-    first = next(file.iter_batches(60), None)
-    rows = [list(row) for row in zip(*map(text, first.columns), strict=True)] if first else []
-    return Sample(headings, rows, options)
+
+def _as_text(column: pa.Array) -> list[str]:
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp(column.type.unit))
+    try:
+        return [cell or "" for cell in _decoded(column).cast(pa.string()).to_pylist()]
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        return ["?"] * len(column)
+
+
+def _heading(field: pa.Field) -> Heading:
+    if field.name.startswith("__index_level"):  # pandas stores an unnamed index under such a name
+        return heading("index")
+    return heading(field.name, (field.metadata or {}).get(b"units", b"").decode(errors="replace"))
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
-    file = pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20)
-    table = Table.from_sample(_sample(file, options), "parquet")
-    names = file.schema_arrow.names
+    file = _open(path)
+    fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+    names = [field.name for field in fields]
+    first = next(file.iter_batches(40, columns=names, use_threads=False), None)
+    rows = [list(row) for row in zip(*map(_as_text, first.columns), strict=True)] if first else []
+    table = Table.from_sample(Sample(list(map(_heading, fields)), rows, options), "parquet")
 
     def cells(columns: list[int]) -> Iterator[Cells]:
         size = max(BATCH_ROWS // len(table.columns.values), 1)
         for batch in file.iter_batches(size, columns=[names[at] for at in columns], use_threads=False):
-            yield {at: batch[names[at]] for at in columns}
+            yield {at: _decoded(batch[names[at]]) for at in columns}
 
     def batches() -> Iterator[Batch]:
         first = 1

@@ -24,10 +24,23 @@ def is_ascent(batch: Batch) -> bool:
     order = np.argsort(batch.time, kind="stable")
     time, height = batch.time[order], np.nan_to_num(_height(batch)[order])
     starts = group_starts(time)
-    if len(starts) < 3 or np.median(np.diff(time[starts])) > _LONGEST_STEP:
+    longest = _LONGEST_PAUSE if len(starts) == len(time) else _LONGEST_STEP
+    if len(starts) < (2 if len(starts) == len(time) else 3) or np.median(np.diff(time[starts])) > longest:
         return False
     extent = np.maximum.reduceat(height, starts) - np.minimum.reduceat(height, starts)
     return bool(np.median(extent) < 0.1 * np.ptp(height))
+
+
+def other_height_unit(batch: Batch, name: str) -> str | None:
+    """Feet or km, if the pressure says so: it falls by a factor of e in 6 to 9 km."""
+    if name not in batch.values or "pressure" not in batch.values:
+        return None
+    rise, fall = np.diff(batch.values[name]), -np.diff(np.log(batch.values["pressure"]))
+    usable = (np.diff(batch.time) == 0) & (np.abs(fall) > 1e-4) & (np.abs(rise) > 0)
+    if usable.sum() < 3:
+        return None
+    scale = np.median(rise[usable] / fall[usable])
+    return "km" if 5 < scale < 10 else "ft" if 20_000 < scale < 31_000 else None
 
 
 def gather(batch: Batch) -> tuple[Batch, BoolArray]:

@@ -16,6 +16,16 @@ def _whole_numbers(batches: Iterator[Batch]) -> bool:
     return not any(((rain > 0) & (rain != 999.9) & (rain != np.floor(rain))).any() for rain in columns)
 
 
+def looks_like_counter(batch: Batch) -> bool:
+    """Whether the rain stands still above zero for most of the time, and otherwise rises."""
+    rain = batch.values["rain"]
+    if 2 * np.count_nonzero(rain) < len(rain):
+        return False
+    steps = np.diff(rain[np.argsort(batch.series.codes, kind="stable")] if batch.series else rain)
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    return 2 * (rises + falls) < len(steps) and max(rises, falls) >= 3 * max(min(rises, falls), 1)
+
+
 def settle_rain(layout: Layout, options: ReadOptions, read_again: Callable[[], Iterator[Batch]]) -> None:
     """Set the layout's `records` and its unit of rain, or refuse a contradiction."""
     unit = layout.units.get("rain")

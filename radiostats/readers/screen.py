@@ -1,4 +1,4 @@
-"""The path that every reader's batches take: validation, units, time zone, and the account of what was left out."""
+"""The path that every reader's batches take: validation, units, zone, and an account of what is left out."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -9,13 +9,13 @@ from itertools import chain
 import numpy as np
 import pyarrow as pa
 
-from radiostats.arrays import BoolArray, FloatArray
+from radiostats.arrays import BoolArray, FloatArray, group_starts
 from radiostats.clock import EARLIEST, LATEST, YEAR, to_text
 from radiostats.errors import UnreadableError
 from radiostats.readers import limits, profiles
 from radiostats.readers.batch import NO_TIME, Batch, Fault
 from radiostats.readers.formats import Opener
-from radiostats.readers.rain import settle_rain
+from radiostats.readers.rain import looks_like_counter, settle_rain
 from radiostats.readers.validation import check_column, unit_hint
 from radiostats.readers.zones import WallClock
 from radiostats.settings import ReadOptions
@@ -42,6 +42,8 @@ class Screen:
         self.options, self._reject, self.tally = options, reject, Tally()
         self.layout, self._batches = open_table()
         self.layout.units |= options.units
+        if "height" in options.units:  # one setting serves heights above the ground and above the sea
+            self.layout.units["altitude"] = options.units.get("altitude", options.units["height"])
         if "rain" in options.schema.columns:
             settle_rain(self.layout, options, lambda: open_table()[1])
         self.zone = self.layout.zone or options.timezone
@@ -52,6 +54,10 @@ class Screen:
 
     def unit(self, name: str) -> str:
         return self.layout.units.get(name, self.options.schema.columns[name].unit)
+
+    def _warn(self, message: str) -> None:
+        if message not in self.layout.warnings:
+            self.layout.warnings.append(message)
 
     def _list(self, batch: Batch, faults: list[Fault]) -> BoolArray:
         """Reject each faulty row once, for its first fault."""
@@ -85,7 +91,7 @@ class Screen:
         if (skipped := self._clock.skipped(batch)) is not None and skipped.any():
             cure = 'If the logger keeps standard time all year, give its offset, such as timezone = "+01:00".'
             faults.append(Fault(skipped, f"the time does not exist in {self.zone}", cure=cure))
-            self.layout.warnings.append(f"it has times that daylight saving skips in {self.zone}. {cure}")
+            self._warn(f"it has times that daylight saving skips in {self.zone}. {cure}")
         return faults
 
     def _empty(self, values: dict[str, FloatArray]) -> BoolArray:
@@ -97,14 +103,12 @@ class Screen:
         return empty
 
     def _valid(self, batch: Batch) -> Batch:
-        faults, sentinels, values = self._time_faults(batch), [], {}
-        # A row that is malformed says more by that than by its time.
-        faults = [f for f in batch.faults if "is not a number" not in f.reason] + faults + list(batch.faults)
+        faults, sentinels, values = [*batch.faults, *self._time_faults(batch)], [], {}
         for name, raw in (batch.values or {"rain": np.ones(len(batch))}).items():
             values[name], found, bad = check_column(raw, name, self.unit(name), self.options)
             sentinels += found
             faults += bad
-        if self.layout.units.get("rain") == TIPS:
+        if self.options.tip_mm and self.layout.units.get("rain") == TIPS:
             values["rain"] = (values["rain"] * self.options.tip_mm).round(6)
         dropped = empty = self._empty(values)
         if any(fault.rows.any() for fault in faults + sentinels):
@@ -120,13 +124,21 @@ class Screen:
         for name, column in batch.values.items():
             if self.options.schema.columns[name].peak_at_least and np.isfinite(column).any():
                 self.tally.peaks[name] = max(self.tally.peaks.get(name, -np.inf), float(np.nanmax(column)))
-        previous = int(batch.time[0]) if self._previous is None else self._previous
+        if self.layout.records == "amounts" and not self.options.records and looks_like_counter(batch):
+            self._warn(
+                "its rain hardly ever falls back, like a running count, but is read as amounts. "
+                + self.options.cure('records = "counter" (or "amounts")')
+            )
+        several = batch.series is not None and len(batch.series.names) > 1
+        previous = int(batch.time[0]) if self._previous is None or several else self._previous
         self._previous = int(batch.time[-1])
         if max(int(batch.time.max()), previous) - min(int(batch.time.min()), previous) < YEAR:
             return
+        if batch.series and several:
+            batch = batch[np.argsort(batch.series.codes, kind="stable")]
         steps = np.diff(batch.time, prepend=previous)
-        if batch.series:
-            steps[np.diff(batch.series.codes, prepend=-1) != 0] = 0
+        if batch.series and several:
+            steps[group_starts(batch.series.codes)] = 0
         for row in np.flatnonzero(np.abs(steps) >= YEAR)[: max(2 - self._jumps, 0)]:
             self._jumps += 1
             self.layout.warnings.append(
@@ -150,6 +162,14 @@ class Screen:
                 hint = unit_hint(peak, name, self.options, column.peak_at_least)
                 raise UnreadableError(f"its {name} never exceeds {peak:g} {column.unit}. {hint}")
 
+    def _judge_heights(self, batch: Batch) -> None:
+        for name in ("height", "altitude"):
+            if name not in self.layout.units and (unit := profiles.other_height_unit(batch, name)):
+                raise UnreadableError(
+                    f"against its pressures, its heights look like {unit}. "
+                    + self.options.cure(f'units = {{ height = "{unit}" }} (or "m")')
+                )
+
     def _in_utc(self) -> Iterator[Batch]:
         for batch in self._batches:
             if len(batch) and len(batch := self._valid(batch)):
@@ -168,6 +188,7 @@ class Screen:
         if (first := next(batches, None)) is None:
             return
         if not first.profile and not profiles.is_ascent(first):
+            self._judge_heights(first)
             yield from chain([first], batches)
             return
         held = [first]
@@ -180,7 +201,13 @@ class Screen:
         whole, off_ascent = profiles.gather(Batch.join(held))
         self._list(whole, [Fault(off_ascent, "the level is not on the ascent", benign=True)])
         self.tally.records -= int(off_ascent.sum())
-        yield whole[~off_ascent]
+        if off_ascent.mean() > 0.75:
+            self._warn(
+                "most of its rows are not on the way up, and are left out. If it holds several ascents, "
+                "number them in a column. " + self.options.cure('columns = { sounding = "..." }')
+            )
+        self._judge_heights(ascents := whole[~off_ascent])
+        yield ascents
 
     def records(self) -> Iterator[Batch]:
         return self._as_soundings(self._in_utc()) if self.options.schema.profile_aliases else self._in_utc()

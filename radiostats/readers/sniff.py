@@ -3,24 +3,27 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from radiostats.errors import UnreadableError
 from radiostats.readers import limits
 from radiostats.readers.batch import NoRecordsError
-from radiostats.readers.columns import TIME_ALIASES
-from radiostats.readers.headers import Heading, heading
+from radiostats.readers.headers import TIME_ALIASES, Heading, heading
 from radiostats.readers.numbers import is_number
-from radiostats.readers.stamps import stamp_kind
+from radiostats.readers.stamps import CLOCK_SUFFIX, stamp_kind
 from radiostats.settings import ReadOptions
 from radiostats.units import is_unit
 
 BLANKS = " "
+# Of two that fit alike the earlier wins: a comma may be a decimal mark, and nearly any line splits at blanks.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "blanks"}
 COMMENTS = ("#", "//", "```")
 # Between blanks, a date and the clock time after it are one cell.
-DATE_AND_CLOCK = r"([0-9][-/.][0-9]{1,4})[ \t]+([0-9]{1,2}:[0-9][0-9:.,]*)(?:[ \t]+([AaPp][Mm]|UTC|Z|[+-][0-9]{2}:[0-9]{2})\b)?"
-_SAMPLE_ROWS = 60
+DATE_AND_CLOCK = rf"([0-9][-/.][0-9]{{1,4}})[ \t]+([0-9]{{1,2}}:[0-9][0-9:.,]*)(?:[ \t]+({CLOCK_SUFFIX})\b)?"
+_SAMPLE_ROWS = 40
+_SEARCHED_CELLS = 40
+
+Rows = dict[int, list[str]]  # cells by the index of their line
 
 
 @dataclass(frozen=True)
@@ -43,77 +46,115 @@ def split(line: str, separator: str) -> list[str]:
             cells = []
     else:
         cells = line.split(separator)
-    if len(cells) > limits.COLUMNS:
-        raise UnreadableError(f"it has more than {limits.COLUMNS:,} columns, the limit. Split the table.")
+    limits.check_columns(len(cells))
     return [cell.strip() for cell in cells]
 
 
-def _time_cell(cells: list[str], options: ReadOptions) -> int | None:
-    """Where a row has its time; year, month and day in cells of their own count too."""
-    for wanted in (("stamp", "date"), ("number",)):
-        for column, cell in enumerate(cells[:40]):
-            if stamp_kind(cell, options.time_format) in wanted:
-                return column
-        if options.time_format or wanted == ("number",):
-            for column in range(min(len(cells), 40) - 1):
-                joined = (" ".join(cells[column : column + count]) for count in range(2, 7))
-                if re.fullmatch(r"(19|20)\d\d \d\d? \d\d?", " ".join(cells[column : column + 3])) or (
-                    options.time_format
-                    and any(stamp_kind(text, options.time_format) == "stamp" for text in joined)
-                ):
-                    return column
-    return None
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(COMMENTS)
 
 
-def _separator(lines: list[str], options: ReadOptions) -> str:
-    lines = [line for line in lines if line.strip(" \t,;|") and not line.startswith(COMMENTS)]
-    lines = lines[:: max(len(lines) // 8, 1)] + lines[-1:]
+def _time_cell(cells: list[str], time_format: str | None) -> int | None:
+    """Where a row's time begins: as a date, spread over several cells, or as a number."""
+    # Wide tables have their time at one end or the other.
+    columns = range(len(cells))
+    searched = [*columns[:_SEARCHED_CELLS], *columns[_SEARCHED_CELLS:][-2:]]
+    for column in searched:
+        if stamp_kind(cells[column], time_format) in ("stamp", "date"):
+            return column
+    for column in searched:
+        joined = [" ".join(cells[column : column + count]) for count in range(2, 7)]
+        if re.fullmatch(r"(19|20)\d\d \d\d? \d\d?|\d\d? \d\d? (19|20)\d\d", joined[1]) or (
+            time_format and any(stamp_kind(text, time_format) == "stamp" for text in joined)
+        ):
+            return column
+    return next((column for column in searched if stamp_kind(cells[column]) == "number"), None)
 
-    def score(separator: str) -> tuple[float, float]:
+
+def _separator(lines: list[str], time_format: str | None) -> str:
+    lines = [line for line in lines if line.strip(" \t,;|") and not _is_comment(line)]
+    lines = lines[:: max(len(lines) // 6, 1)] + lines[-1:]
+
+    def fit(separator: str) -> tuple[float, int]:
         rows = [split(line, separator) for line in lines if separator in line]
-        timed = sum(len(row) > 1 and _time_cell(row, options) is not None for row in rows)
-        # Nearly any line splits at blanks, so they come last.
-        return timed * (0.6 if separator == BLANKS else 1), len(rows) * (separator != BLANKS)
+        timed = sum(len(row) > 1 and _time_cell(row, time_format) is not None for row in rows)
+        return (0.6 * timed, 0) if separator == BLANKS else (timed, len(rows))
 
-    return max(
-        SEPARATORS, key=lambda separator: score(separator) if separator != "," else _nudged(score(","))
-    )
+    return max(SEPARATORS, key=fit)
 
 
-def _nudged(score: tuple[float, float]) -> tuple[float, float]:
-    return score[0], score[1] - 0.5 if score[1] else 0.5
+def _first_rows(lines: list[str], separator: str, time_format: str | None) -> tuple[Rows, Rows, int | None]:
+    """The first rows of any kind; those with a time in the usual column; and that column."""
+    rows: Rows = {}
+    timed: dict[int, int] = {}
+    for number, line in enumerate(lines):
+        if not _is_comment(line) and any(cells := split(line, separator)):
+            rows[number] = cells
+            if (column := _time_cell(cells, time_format)) is not None:
+                timed[number] = column
+            if len(timed) == _SAMPLE_ROWS:
+                break
+    usual = Counter(reversed(timed.values())).most_common(1)[0][0] if timed else None
+    return rows, {number: rows[number] for number, column in timed.items() if column == usual}, usual
 
 
-def _header_cells(line: str, separator: str, width: int | None) -> list[str]:
-    line = (
-        line.lstrip("#/% ")
-        if line.lstrip().startswith(("#", "//", "%")) and line[1:2] != separator.strip()
-        else line
-    )
-    if separator != BLANKS:
-        return split(line, separator)
-    cells: list[str] = []
-    for cell in split(line, BLANKS):
-        belongs = cell.startswith(("(", "[")) or (cells and cells[-1].count("(") > cells[-1].count(")"))
-        second_half = cells and heading(cells[-1]).name in TIME_ALIASES and heading(cell).name in TIME_ALIASES
-        if cells and (second_half or (belongs and not cells[-1].endswith((")", "]")))):
-            cells[-1] += f" {cell}"
+def _blank_separated_names(line: str, width: int | None) -> list[str]:
+    """Headings between blanks, where "date time" and "level (dBm)" are one each."""
+    names: list[str] = []
+    for word in split(line, BLANKS):
+        last = names[-1] if names else ""
+        in_brackets = word.startswith(("(", "[")) or last.count("(") > last.count(")")
+        if last and (in_brackets or {heading(last).name, heading(word).name} <= {*TIME_ALIASES}):
+            names[-1] += f" {word}"
         else:
-            cells.append(cell)
+            names.append(word)
     spaced = re.split(r"\s{2,}", line.strip())
-    return spaced if len(cells) != width and len(spaced) == width else cells
+    return spaced if len(names) != width and len(spaced) == width else names
+
+
+def _names(line: str, separator: str, width: int | None) -> list[str]:
+    line = re.sub(rf"^\s*(#+|//|%)(?!{re.escape(separator.strip() or ',')})", "", line)
+    return _blank_separated_names(line, width) if separator == BLANKS else split(line, separator)
 
 
 def _header_score(cells: list[str], width: int | None, options: ReadOptions, commented: bool) -> float:
-    schema = options.schema
-    known = {alias for column in schema.columns.values() for alias in column.aliases} | {*TIME_ALIASES}
+    """One for each known name, and one and a half for as many cells as the rows have."""
+    known = {alias for column in options.schema.columns.values() for alias in column.aliases}
     known |= {heading(name).name for names in options.columns.values() for name in names}
     names = [heading(cell).name for cell in cells if cell]
-    hits = len(set(names) & known - {"ts"})
-    fits = width is None or width - 1 <= len(cells) <= width + 1 or len(names) == width
-    if commented and not (fits and hits):
+    hits = len(set(names) & (known | {*TIME_ALIASES}) - {"ts"})  # TOA5 has "TS" in its row of units
+    fits = width is None or abs(len(cells) - width) <= 1 or len(names) == width
+    garbled_row = not hits and any(is_number(cell) and not cell.isdigit() for cell in cells)
+    if garbled_row or (commented and not (fits and hits)):
         return 0
-    return hits + (fits and len(names) >= min((width or 2) - 1, 2)) * 1.5 - sum(map(is_unit, names)) * 0.1
+    return hits + 1.5 * (fits and len(names) >= min((width or 2) - 1, 2)) - 0.1 * any(map(is_unit, names))
+
+
+def _find_header(lines: list[str], data: Rows, shape: Shape, options: ReadOptions) -> int | None:
+    # A line such as "2024-01-31, exported by ..." has a date too, but no number beside it.
+    measured = (n for n, cells in data.items() if any(is_number(c) and not stamp_kind(c) for c in cells))
+    first = next(measured, min(data, default=len(lines)))
+    width = shape.width or None
+    scores = {
+        number: _header_score(_names(line, shape.separator, width), width, options, _is_comment(line))
+        for number, line in reversed(list(enumerate(lines[:first])))
+        if line.strip() and number not in data
+    }
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best is not None and scores[best] >= (1 if data else 2) else None
+
+
+def _below_header(lines: list[str], separator: str, count: int) -> tuple[list[str], int]:
+    """The units of `count` columns, if one of these lines has them; and how many lines still are header."""
+    units: list[str] = []
+    for number, line in enumerate(lines):
+        cells = [cell.strip("()[]") for cell in split(line.lstrip("#"), separator)]
+        if any(cell != "1" and (is_number(cell) or re.match(r"\d+[-/.:]\d+[-/.:]", cell)) for cell in cells):
+            return units, number
+        if not units and any(map(is_unit, cells)):
+            # Between blanks the time may have no unit, or two, so the last unit is the last column's.
+            units = ([""] * count + cells)[-count:] if separator == BLANKS else cells
+    return units, len(lines)
 
 
 def _check_extra_cells(shape: Shape) -> None:
@@ -125,60 +166,32 @@ def _check_extra_cells(shape: Shape) -> None:
         )
 
 
+def _headless(rows: Rows, shape: Shape, options: ReadOptions) -> Shape:
+    if not shape.rows:
+        cure = options.cure('columns = { time = "..." } and time_format')
+        raise NoRecordsError(f"no table with time stamps was found in it. {cure}")
+    alike = (n for n, cells in rows.items() if len(cells) == shape.width and any(map(is_number, cells)))
+    headings = [heading(f"column {column + 1}") for column in range(shape.width)]
+    return replace(shape, headings=headings, skip=min(shape.skip, next(alike, shape.skip)))
+
+
 def sniff(lines: list[str], options: ReadOptions) -> Shape:
-    separator = _separator(lines, options)
-    rows = {
-        number: cells
-        for number, line in enumerate(lines)
-        if not line.lstrip().startswith(COMMENTS) and any(cells := split(line, separator))
-    }
-    timed: dict[int, int] = {}
-    for number, cells in rows.items():
-        if len(timed) < _SAMPLE_ROWS and (column := _time_cell(cells, options)) is not None:
-            timed[number] = column
-    usual = Counter(reversed(timed.values())).most_common(1)[0][0] if timed else None
-    data = [number for number, column in timed.items() if column == usual]
-    width = Counter(len(rows[number]) for number in data).most_common(1)[0][0] if data else None
-    # A line such as "2024-01-31, exported by ..." has a date too, but no number.
-    measured = [
-        n for n in data if any(is_number(cell) for at, cell in enumerate(rows[n][:40]) if at != usual)
-    ]
-    first = (measured or data or [len(lines)])[0]
-    candidates = {
-        number: _header_cells(lines[number], separator, width)
-        for number in range(first)
-        if lines[number].strip() and number not in data
-    }
-    scores = {n: _header_score(cells, width, options, n not in rows) for n, cells in candidates.items()}
-    header = max(reversed(scores), key=lambda number: scores[number], default=None)
-    if header is None or scores[header] < 1 or (not data and scores[header] < 2):
-        if width is None:
-            raise NoRecordsError(
-                "no table with time stamps was found in it. If it has one, "
-                + options.cure('columns = { time = "..." } and time_format').replace("Set", "set", 1)
-            )
-        headings = [heading(f"column {column + 1}") for column in range(width)]
-        return Shape(separator, headings, [rows[number] for number in data], data[0], [], width)
-    names, skip = candidates[header], header + 1
-    units: list[str] = []
-    while skip < min(len(lines), header + 4) and skip not in timed and not _has_digits_first(lines[skip]):
-        below = [cell.strip("()[]") for cell in split(lines[skip].lstrip("#"), separator)]
-        if any(map(is_number, (cell for cell in below if cell != "1"))):
-            break
-        if not units and any(map(is_unit, below)):
-            units = below[-len(names) :] if separator == BLANKS else below
-            units = [""] * (len(names) - len(units)) * (separator == BLANKS) + units
-        skip += 1
-    time_at = next((at for at, name in enumerate(names) if heading(name).name in TIME_ALIASES), None)
-    if width == len(names) + 1 and time_at is not None and usual == time_at + 1:
-        names, units = ["", *names], ["", *units]  # R leaves its column of row names unheaded
+    separator = _separator(lines, options.time_format)
+    rows, data, time_column = _first_rows(lines, separator, options.time_format)
+    width = Counter(map(len, data.values())).most_common(1)[0][0] if data else 0
+    bare = Shape(separator, [], list(data.values()), min(data, default=0), [], width)
+    if (header := _find_header(lines, data, bare, options)) is None:
+        return _headless(rows, bare, options)
+    names = _names(lines[header], separator, width)
+    last = min([header + 4, *(number for number in data if number > header)])
+    units, count = _below_header(lines[header + 1 : last], separator, len(names))
+    skip = header + 1 + count
     headings = [heading(name, unit) for name, unit in zip(names, units + [""] * len(names), strict=False)]
-    sample = [rows[number] for number in data or rows if number >= skip][:_SAMPLE_ROWS]
+    time_name = next((at for at, item in enumerate(headings) if item.name in TIME_ALIASES), None)
+    if width == len(names) + 1 and time_name is not None and time_column == time_name + 1:
+        headings.insert(0, heading(""))  # R leaves its column of row names unheaded
+    sample = [cells for number, cells in (data or rows).items() if number >= skip][:_SAMPLE_ROWS]
     preamble = [line.strip() for line in lines[:skip] if line.strip()]
     shape = Shape(separator, headings, sample, skip, preamble, width or len(names))
     _check_extra_cells(shape)
     return shape
-
-
-def _has_digits_first(line: str) -> bool:
-    return line.lstrip(' "')[:1].isdigit()

@@ -5,8 +5,6 @@ fields once a shape, and numpy gathers their digits.
 """
 
 import re
-from calendar import month_name
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,13 +14,15 @@ import pyarrow.compute as pc
 
 from radiostats.arrays import AnyArray, BoolArray, FloatArray, IntArray, group_starts
 from radiostats.clock import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND
-from radiostats.errors import UnreadableError
 from radiostats.readers.batch import NO_TIME
+from radiostats.readers.headers import ZONE_HOURS
 from radiostats.readers.text import ZEROS
-from radiostats.settings import ReadOptions
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_OFFSET = r"(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<oh>00?)(?::?(?P<om>00))?)?"
+ZONE_WORDS = "|".join(["z", "utc", "gmt", *ZONE_HOURS])
+# What may follow a clock time after a blank, in a pattern that Arrow takes too.
+CLOCK_SUFFIX = rf"(?i:am|pm|{ZONE_WORDS})|[+-][0-9]{{2}}:[0-9]{{2}}"
+_OFFSET = rf"(?P<zone>{ZONE_WORDS})?\s*(?:(?P<sign>[+-])(?P<oh>00?)(?::?(?P<om>00))?)?"
 _CLOCK = r"(?P<H>00?)[:.](?P<M>00?)(?:[:.](?P<S>00?)(?:[.,](?P<f>0+))?)?\s*(?P<p>[ap]\.?m\.?)?\s*" + _OFFSET
 _COMPACT_CLOCK = r"(?P<H>00)(?P<M>00)(?:(?P<S>00)(?:\.(?P<f>0+))?)?" + _OFFSET
 _YEAR = r"(?:(?P<Y>0000)|(?P<y>00))"
@@ -38,7 +38,7 @@ _PATTERNS = [
     *(rf"(?:[a-z]{{3}},? )?{date}(?:,?[t_ ]\s*{_CLOCK})?" for date in _DATES),
     *(rf"{date}[t_ -]{_COMPACT_CLOCK}" for date in (_DATES[0], _DATES[-1])),
     rf"{_DATES[0]}[t ](?P<H>00?)",
-    rf"{_DATES[-1]}(?P<H>00)(?P<M>00)(?P<S>00)?",
+    rf"{_DATES[-1]}(?P<H>00)(?:(?P<M>00)(?P<S>00)?)?",
 ]
 _DIRECTIVES = {
     **{letter: f"(?P<{letter}>00?)" for letter in "mdHMS"},
@@ -62,7 +62,7 @@ def _format_pattern(time_format: str) -> str:
     def translate(part: re.Match[str]) -> str:
         if part[1]:
             return _DIRECTIVES[part[1]]
-        return r"\s+" if part[0].isspace() else re.escape(re.sub(r"\d", "0", part[0]))
+        return r"[\s_]+" if part[0].isspace() else re.escape(re.sub(r"\d", "0", part[0]))
 
     return re.sub(r"%(.)|\s+|.", translate, time_format)
 
@@ -86,21 +86,32 @@ def _shape(cell: str) -> bytes:
     return cell.encode().translate(ZEROS)
 
 
-def stamp_kind(cell: str, time_format: str | None = None) -> str | None:
-    """What a cell looks like: a "stamp", a "date", a "clock" time, a "number" that could be a time, or none."""
-    if time_format and time_format != "%s" and _match(_shape(cell), time_format):
+@lru_cache(maxsize=4096)
+def _shape_kind(shape: bytes, time_format: str | None) -> str | None:
+    if time_format and time_format != "%s" and _match(shape, time_format):
         return "stamp"
-    if (match := _match(_shape(cell), None)) and (not cell.isdigit() or _is_compact(cell)):
+    if match := _match(shape, None):
         return "stamp" if match.groupdict().get("H") else "date"
-    if len(cell) <= _LONGEST and re.fullmatch(_CLOCK, _shape(cell).decode(), re.IGNORECASE) and ":" in cell:
+    if b":" in shape and re.fullmatch(_CLOCK, shape.decode(), re.IGNORECASE):
         return "clock"
-    if re.fullmatch(r"\d{5,19}([.,]\d*)?|\d\.\d+[eE]\+?\d\d?", cell, re.ASCII):
-        return "number" if from_numbers(np.array([float(cell.replace(",", "."))]))[0] != NO_TIME else None
-    return None
+    return "number" if re.fullmatch(rb"0{5,19}([.,]0*)?|0\.0+[eE]\+?00?", shape) else None
+
+
+def stamp_kind(cell: str, time_format: str | None = None) -> str | None:
+    """What a cell looks like: a "stamp", a "date", a "clock" time, or a "number" that could be a time."""
+    kind = _shape_kind(_shape(cell), time_format) if len(cell) <= _LONGEST else None
+    if kind and cell.isdigit() and time_format in (None, "%s") and (time_format or not _is_compact(cell)):
+        kind = "number"
+    if kind == "number":
+        number = float(cell.replace(",", "."))
+        ms = (number * factor for factor in (1e3, 1, 1e-3, 1e-6))
+        return kind if 1e4 <= number < 1e5 or any(1e11 <= guess < LATEST for guess in ms) else None
+    return kind
 
 
 def _is_compact(digits: str) -> bool:
-    return digits[:2] in ("19", "20") and "01" <= digits[4:6] <= "12" and "01" <= digits[6:8] <= "31"
+    """Whether digits read as 2024070112, a date and perhaps a time, and so are no count of seconds."""
+    return bool(re.match(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])($|[01]\d|2[0-4])", digits))
 
 
 def from_numbers(numbers: FloatArray) -> IntArray:
@@ -134,7 +145,7 @@ def from_calendar(year: AnyArray, month: AnyArray, day: AnyArray) -> IntArray:
     return np.where(real, (first + day - 1) * DAY, NO_TIME)
 
 
-def _parse_shape(match: re.Match[str], data: AnyArray, starts: IntArray, day_first: bool) -> IntArray:
+def _parse_shape(match: re.Match[str], data: AnyArray, starts: IntArray, order: str) -> IntArray:
     found = {name: text for name, text in match.groupdict().items() if text}
 
     def number(name: str, default: int = 0, digits: int = 4) -> IntArray:
@@ -143,11 +154,15 @@ def _parse_shape(match: re.Match[str], data: AnyArray, starts: IntArray, day_fir
             value = value * 10 + (data[starts + position] - ord("0"))
         return value
 
-    year = number("Y") if "y" not in found else (number("y") + 31) % 100 + 1969
+    year, day = number("Y") + number("y"), number("d", 1)
+    month = number("m", _MONTHS.index(found.get("b", "jan")[:3].lower()) + 1)
     if "first" in found:
-        day, month = (number(name) for name in ("first", "second")[:: 1 if day_first else -1])
-    else:
-        day, month = number("d", 1), number("m", _MONTHS.index(found.get("b", "jan")[:3].lower()) + 1)
+        if not order:
+            return np.full(len(starts), NO_TIME)
+        fields = dict(zip(order, (number("first"), number("second"), year), strict=True))
+        year, month, day = fields["y"], fields["m"], fields["d"]
+    if "y" in found:
+        year = (year + 31) % 100 + 1969
     midnight = from_calendar(year, month, day)
     hour, minute, second = number("H"), number("M"), number("S")
     real = (midnight != NO_TIME) & (minute < 60) & (second <= 60)
@@ -157,14 +172,15 @@ def _parse_shape(match: re.Match[str], data: AnyArray, starts: IntArray, day_fir
     clock = hour * HOUR + minute * MINUTE + second * SECOND
     clock += (number("f") * 10 ** max(4 - len(found.get("f", "")), 0) + 5) // 10
     offset = (number("oh") * HOUR + number("om") * MINUTE) * (-1 if found.get("sign") == "-" else 1)
-    real &= (clock <= DAY) & (np.abs(offset) <= 14 * HOUR)
+    offset += ZONE_HOURS.get(found.get("zone", "").lower(), 0) * HOUR
+    real &= (number("j", 1) >= 1) & (number("j") <= 366) & (clock <= DAY) & (np.abs(offset) <= 14 * HOUR)
     return np.where(real, midnight + (number("j", 1) - 1) * DAY + clock - offset, NO_TIME)
 
 
 @dataclass(frozen=True)
 class StampStyle:
     time_format: str | None = None
-    day_first: bool = True
+    order: str = ""  # "dmy" or "mdy"; while it is unsettled, a date such as 03/04/2021 is unreadable
 
     def parse(self, cells: pa.Array) -> tuple[IntArray, BoolArray]:
         """Milliseconds on the stamps' own clock (NO_TIME where unreadable), and which of them are UTC."""
@@ -183,48 +199,11 @@ class StampStyle:
         groups = np.split(order, group_starts(codes[order])[1:])
         for shape, rows in zip(encoded.dictionary.to_pylist(), groups, strict=True):
             if match := _match(shape, self.time_format):
-                time[rows] = _parse_shape(match, data, starts[rows], self.day_first)
-                zoned[rows] = any(match.groupdict().get(name) for name in ("utc", "sign"))
+                time[rows] = _parse_shape(match, data, starts[rows], self.order)
+                zoned[rows] = any(match.groupdict().get(name) for name in ("zone", "sign"))
         return time, zoned
 
 
-def needs_day_order(cells: Iterable[str]) -> bool:
-    return any((match := _match(_shape(cell), None)) and "first" in match.groupdict() for cell in cells)
-
-
-def settle_day_order(columns: Iterable[pa.Array], options: ReadOptions) -> StampStyle:
-    """Day first or month first, by the dates in the whole file that can only be one of them."""
-    only_day_first = only_month_first = rows = 0
-    doubtful = None
-    for cells in columns:
-        by_day, by_month = (StampStyle(day_first=first).parse(cells)[0] for first in (True, False))
-        rows += len(cells)
-        only_day_first += int(((by_day != NO_TIME) & (by_month == NO_TIME)).sum())
-        only_month_first += int(((by_day == NO_TIME) & (by_month != NO_TIME)).sum())
-        differ = np.flatnonzero((by_day != by_month) & (by_day != NO_TIME) & (by_month != NO_TIME))
-        if doubtful is None and len(differ):
-            doubtful = cells[differ[0]].as_py().strip()
-    fewer, more = sorted((only_day_first, only_month_first))
-    if doubtful is None and not fewer:
-        return StampStyle(day_first=only_day_first >= only_month_first)
-    if more > 20 * fewer:  # a few garbled dates do not outvote the rest
-        return StampStyle(day_first=only_day_first > only_month_first)
-    raise UnreadableError(_day_order_message(doubtful, bool(fewer), options))
-
-
-def _day_order_message(example: str | None, mixed: bool, options: ReadOptions) -> str:
-    if mixed or example is None:
-        return "some of its dates are day first and others month first. Export the file again with one form."
-    match = _match(_shape(example), None)
-    assert match is not None
-    first, second = (int(example[slice(*match.span(name))]) for name in ("first", "second"))
-    letters = {"first": "%d", "second": "%m", "H": "%I" if match["p"] else "%H"}
-    letters |= {name: f"%{name}" for name in "YyMSfp"}
-    time_format = example
-    for name in sorted((name for name in letters if match[name]), key=match.start, reverse=True):
-        time_format = time_format[: match.start(name)] + letters[name] + time_format[match.end(name) :]
-    time_format = re.sub(r"(Z|UTC|GMT)?[+-][\d:]+$|(Z|UTC|GMT)$", "%z", time_format)
-    return (
-        f'"{example}" could be {first} {month_name[second]} or {second} {month_name[first]}, and no other '
-        "date settles it. " + options.cure(f'time_format = "{time_format}" (or with %m before %d)')
-    )
+def fields_of(cell: str) -> re.Match[str] | None:
+    """Where a stamp has its fields. A date that may be day or month first has "first" and "second"."""
+    return _match(_shape(cell), None)

@@ -1,8 +1,9 @@
 """From a table's columns to batches: the part that text, workbooks and Parquet share."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,27 +11,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from radiostats.arrays import BoolArray, FloatArray, IntArray, Labels
-from radiostats.clock import HOUR, MINUTE, SECOND
+from radiostats.clock import DAY, SECOND
 from radiostats.errors import UnreadableError
 from radiostats.readers import limits
 from radiostats.readers.batch import NO_TIME, Batch, Fault, Layout, LineText
-from radiostats.readers.columns import ColumnMap, Sample, map_columns
+from radiostats.readers.columns import ColumnMap, map_columns
+from radiostats.readers.day_order import needs_day_order, settle_day_order
 from radiostats.readers.headers import Heading, stated_zone
 from radiostats.readers.metadata import fact_of, series_metadata
 from radiostats.readers.numbers import decimal_mark, parse_numbers, to_numpy
-from radiostats.readers.stamps import (
-    StampStyle,
-    checked_ms,
-    from_calendar,
-    from_numbers,
-    needs_day_order,
-    settle_day_order,
-)
+from radiostats.readers.sample import Sample
+from radiostats.readers.stamps import StampStyle, checked_ms, from_calendar, from_numbers
+from radiostats.readers.time_columns import is_day_fraction
 from radiostats.settings import ReadOptions
-from radiostats.units import is_unit
+from radiostats.units import find_unit, is_unit
 
 Cells = dict[int, pa.Array]
 _TICKS_PER_MS = {"us": 1000, "ns": 1_000_000}
+
+
+def _is_unit_or_scaled(text: str) -> bool:
+    return is_unit(re.sub(r"^\s*(0[.,]0*1|1/10+)\s*(?=\D)", "", text)) and text != "1"
 
 
 def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | None:
@@ -40,8 +41,10 @@ def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | Non
         return "dB loss"
     if quantity == "rain" and unit is None and any(map(heading.has, ("rate", "rainrate", "intensity"))):
         return "mm/h"
-    foreign = [text for text in heading.units if text != " ".join(heading.words) and is_unit(text)]
-    if unit is None and foreign and ours not in options.units and re.search(r"[(\[]", heading.text):
+    # Outside brackets, the last word of a link's or gauge's name may only happen to spell a unit.
+    stated = heading.units if re.search(r"[(\[]", heading.text) or not options.schema.sole_value else ()
+    foreign = [text for text in stated if text != " ".join(heading.words) and _is_unit_or_scaled(text)]
+    if unit is None and foreign and ours not in options.units and not options.calibration:
         raise UnreadableError(
             f'its column "{heading.text}" is in {foreign[0]}, which is no unit of {ours}. '
             + options.cure(f'columns = {{ {ours} = "..." }} or units')
@@ -49,10 +52,20 @@ def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | Non
     return unit
 
 
+def _text(column: pa.Array) -> pa.Array:
+    return column.cast(pa.string()).fill_null("")
+
+
+def _joined(columns: Sequence[pa.Array], separator: str) -> pa.Array:
+    if len(columns) == 1:
+        return _text(columns[0])
+    return pc.binary_join_element_wise(*(pc.ascii_trim_whitespace(_text(c)) for c in columns), separator)
+
+
 def _labels(columns: Sequence[pa.Array]) -> Labels:
-    parts = [pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null("")) for column in columns]
-    encoded = pc.dictionary_encode(pc.binary_join_element_wise(*parts, "/") if len(parts) > 1 else parts[0])
-    return Labels(encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_pylist())
+    encoded = pc.dictionary_encode(_joined(columns, "/"))
+    names = [unicodedata.normalize("NFC", name).strip() for name in encoded.dictionary.to_pylist()]
+    return Labels.join([Labels(encoded.indices.to_numpy(), names)])
 
 
 def _timestamps(column: pa.Array) -> IntArray:
@@ -80,19 +93,21 @@ class Table:
     def from_sample(cls, sample: Sample, format_name: str) -> Self:
         options, columns = sample.options, map_columns(sample)
         headings = sample.headings
-        names = {"time": columns.time, "id": columns.ids, "sounding": [columns.profile]}
+        names = {"time": columns.time, "id": columns.ids}
+        names["sounding"] = [] if columns.profile is None else [columns.profile]
         layout = Layout(format_name, {}, named_series=len(columns.values) > 1)
         for series, values in columns.values:
             for ours, column in values.items():
                 names.setdefault(ours, []).append(column)
                 unit = _stated_unit(headings[column], ours, options)
-                if unit and layout.units.setdefault(ours, unit) != unit:
+                if unit and layout.units.setdefault(ours, unit) != unit and ours not in options.units:
                     raise UnreadableError(
                         f'its column "{series}" is in {unit}, and another in {layout.units[ours]}. '
                         + options.cure(f'columns = {{ {ours} = "..." }}')
                     )
+        layout.units |= options.units
         for ours, found in names.items():
-            if texts := [headings[column].text for column in found if column is not None]:
+            if texts := [headings[column].text for column in found]:
                 layout.columns[ours] = " + ".join(texts[:6]) + (" + ..." if len(texts) > 6 else "")
         time_heading = " ".join(" ".join([headings[c].text, *headings[c].units[:1]]) for c in columns.time)
         layout.zone = stated_zone(time_heading, options.timezone_is_set)
@@ -122,84 +137,120 @@ class Table:
     def settle_dates(self, time_cells: Callable[[], Iterable[Cells]]) -> None:
         """Read the time columns through once, if the order of day and month is in doubt."""
         if not self.style.time_format and needs_day_order(self.sample.cells(self.columns.time[0])):
-            self.style = settle_day_order(map(self._stamp_text, time_cells()), self.sample.options)
-            self.layout.details += ", day first" if self.style.day_first else ", month first"
+            stamps = (_joined([cells[at] for at in self.columns.time], " ") for cells in time_cells())
+            plain = (_text(cells[self.columns.time[0]]) for cells in time_cells())
+            # With the clock time where it can be joined on, so that a message can give the whole format.
+            kinds = [self.sample.kinds[at] for at in self.columns.time]
+            self.style = settle_day_order(
+                stamps if kinds == ["date", "clock"] else plain, self.sample.options
+            )
+            self.layout.details += ", day first" if self.style.order == "dmy" else ", month first"
 
-    def _stamp_text(self, cells: Cells) -> pa.Array:
-        parts = [cells[column].cast(pa.string()).fill_null("") for column in self.columns.time]
-        return pc.binary_join_element_wise(*parts, " ") if len(parts) > 1 else parts[0]
-
-    def _numbers(self, column: pa.Array) -> tuple[FloatArray, BoolArray | None]:
+    def _numbers(self, column: pa.Array, ours: str | None = None) -> tuple[FloatArray, BoolArray | None]:
         if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
             return to_numpy(column), None
-        return parse_numbers(column.cast(pa.string()), self.decimal, self.sample.options.missing)
 
-    def _time(self, cells: Cells) -> tuple[IntArray, BoolArray | bool]:
-        first = cells[self.columns.time[0]]
-        if pa.types.is_timestamp(first.type):
-            return _timestamps(first), first.type.tz is not None
-        if len(self.columns.time) > 2 and not self.style.time_format:
-            fields = [
-                np.nan_to_num(self._numbers(cells[c])[0], nan=-1e4).clip(-1e4, 1e4) for c in self.columns.time
-            ]
-            midnight = from_calendar(*(field.astype(np.int64) for field in fields[:3]))
-            clock = sum(field * ms for field, ms in zip(fields[3:], (HOUR, MINUTE, SECOND), strict=False))
-            real = np.all([field >= 0 for field in fields], axis=0) & (clock <= 24 * HOUR)
-            return checked_ms(np.where(real, midnight + clock * 1.0, np.nan)), False
-        if self.numeric_time:
-            numbers = self._numbers(first)[0]
-            if self.style.time_format:
-                return checked_ms(numbers.clip(-1e12, 1e12) * SECOND), True
-            return from_numbers(numbers), numbers >= 1e8
-        time, zoned = self.style.parse(self._stamp_text(cells))
+        def is_own_unit(text: str) -> bool:
+            if ours is None:
+                return False
+            schema = self.sample.options.schema.columns[ours]
+            return find_unit(text, schema.quantity) == self.layout.units.get(ours, schema.unit)
+
+        decimal = self.decimal if ours else None
+        return parse_numbers(column.cast(pa.string()), decimal, self.sample.options.missing, is_own_unit)
+
+    def _stamps(self, columns: list[pa.Array]) -> tuple[IntArray, BoolArray | bool]:
+        if len(columns) == 1 and pa.types.is_timestamp(columns[0].type):
+            return _timestamps(columns[0]), columns[0].type.tz is not None
+        if not self.numeric_time:
+            time, zoned = self.style.parse(_joined(columns, " "))
+        elif self.style.time_format:
+            return checked_ms(self._numbers(columns[0])[0].clip(-1e12, 1e12) * SECOND), True
+        else:
+            numbers = self._numbers(columns[0])[0]
+            time, zoned = from_numbers(numbers), numbers >= 1e8
+        return time, bool(zoned.all()) or (zoned if zoned.any() else False)
+
+    def _time_of_day(self, cells: Cells, columns: list[int]) -> tuple[IntArray, BoolArray | bool]:
+        if not columns:
+            return np.zeros(1, np.int64), False
+        if is_day_fraction(self.sample, columns[0]):
+            days = self._numbers(cells[columns[0]])[0].clip(-1, 2)
+            return checked_ms(
+                np.where((days >= 0) & (days <= 1), np.rint(days * 86400), np.nan) * SECOND
+            ), False
+        clock = pc.ascii_trim_whitespace(_joined([cells[at] for at in columns], ":"))
+        time, zoned = StampStyle().parse(pc.binary_join_element_wise("1970-01-01T", clock, ""))
         return time, zoned if zoned.any() else False
 
+    def _time(self, cells: Cells) -> tuple[IntArray, BoolArray | bool]:
+        columns = self.columns.time
+        if len(columns) == 1 or self.style.time_format:
+            return self._stamps([cells[at] for at in columns])
+        if len(columns) > 2 and not self.sample.kinds[columns[0]]:
+            fields = (np.nan_to_num(self._numbers(cells[at])[0]).clip(0, 1e4) for at in columns[:3])
+            day, columns = from_calendar(*(field.astype(np.int64) for field in fields)), columns[3:]
+        else:
+            day, columns = self._stamps([cells[columns[0]]])[0], columns[1:]
+        clock, zoned = self._time_of_day(cells, columns)
+        return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day - day % DAY + clock), zoned
+
     def _note_series(self, series: Labels | None, cells: Cells, readable: BoolArray) -> None:
-        codes = series.codes[readable] if series else np.zeros(min(int(readable.any()), 1), np.int64)
+        """Enter new series in the layout, each with the facts of its first readable row."""
         names = series.names if series else [""]
-        if self.layout.series.keys() >= set(names):
+        if self.layout.series.keys() >= set(names) or not readable.any():
             return
-        rows = np.flatnonzero(readable)
+        rows = np.flatnonzero(readable) if series else readable.argmax(keepdims=True)
+        codes = series.codes[rows] if series else np.zeros(1, np.int64)
         for code, at in zip(*np.unique(codes, return_index=True), strict=True):
+            row = rows[at] % len(cells[self.columns.time[0]])
             facts = {
-                fact: (self.sample.headings[column], cells[column][rows[at]].as_py())
+                fact: (self.sample.headings[column], cells[column][row].as_py())
                 for fact, column in self.facts.items()
             }
             self.layout.series.setdefault(names[code], series_metadata(facts))
-        if len(self.layout.series) > limits.SERIES:
+
+    def _check_series(self, count: int) -> None:
+        if max(count, len(self.layout.series)) > limits.SERIES:
             raise UnreadableError(
                 f"it has more than {limits.SERIES:,} series, the limit. "
                 + self.sample.options.cure('columns = { id = "..." }')
             )
 
+    def _widened(self, batch: Batch) -> Batch:
+        """The rows once for each series of a wide table."""
+        names, count = [name for name, _ in self.columns.values], len(batch)
+        batch = batch[np.tile(np.arange(count), len(names))]
+        codes = np.repeat(np.arange(len(names)), count)
+        if batch.series:
+            codes += batch.series.codes * len(names)
+            names = [f"{prefix}/{name}" for prefix in batch.series.names for name in names]
+        return replace(batch, series=Labels(codes, names))
+
     def batch(
         self, cells: Cells, line: IntArray, text: LineText | None = None, faults: Sequence[Fault] = ()
     ) -> Batch:
         time, zoned = self._time(cells)
-        ids = self.columns.ids
+        ids, wide = self.columns.ids, self.columns.values
         series = _labels([cells[column] for column in ids]) if ids else None
         profile = None if self.columns.profile is None else _labels([cells[self.columns.profile]])
+        self._check_series(len(wide) * (len(series.names) if series else 1))
+        if series and "" in series.names:  # which sorts first
+            faults = [*faults, Fault((series.codes == 0) & (time != NO_TIME), "the row has no id")]
         batch = Batch(line, time, {}, series, profile, zoned, faults, text)
-        wide = self.columns.values
-        if len(wide) > 1:
-            batch = batch[np.tile(np.arange(len(line)), len(wide))]
-            which = np.repeat(np.arange(len(wide)), len(line))
-            prefixes = [f"{name}/" for name in series.names] if series else [""]
-            codes = which + (batch.series.codes * len(wide) if batch.series else 0)
-            series = Labels(codes, [prefix + name for prefix in prefixes for name, _ in wide])
-            for name, _ in wide if not ids else ():
-                self.layout.series.setdefault(name, {})
-        else:
-            self._note_series(series, cells, time != NO_TIME)
+        batch = self._widened(batch) if len(wide) > 1 else batch
+        readable = batch.time != NO_TIME
+        for fault in batch.faults:
+            readable &= ~fault.rows
+        self._note_series(batch.series, cells, readable)
         values, faults = {}, list(batch.faults)
-        nothing = pa.nulls(len(line), pa.float64())
         for ours in dict.fromkeys(ours for _, columns in wide for ours in columns):
-            parts = [cells[columns[ours]] if ours in columns else nothing for _, columns in wide]
-            values[ours], bad = self._numbers(_end_to_end(parts))
+            parts = [cells[at[ours]] if ours in at else pa.nulls(len(line), pa.float64()) for _, at in wide]
+            values[ours], bad = self._numbers(_end_to_end(parts), ours)
             if bad is not None and bad.any():
                 cure = self.sample.options.cure(f'columns = {{ {ours} = "..." }} or missing')
-                faults.append(Fault(bad, f"{ours} is not a number", cure=cure))
-        return Batch(batch.line, batch.time, values, series, batch.profile, batch.zoned, faults, text)
+                faults.append(Fault(bad & readable, f"{ours} is not a number", cure=cure))
+        return replace(batch, values=values, faults=faults)
 
 
 def _end_to_end(parts: list[pa.Array]) -> pa.Array:

@@ -22,6 +22,7 @@ _MARKS = {
 }
 _NOISE = (b"\x00", b"\x7f", b"\x1a")  # a tape's leader and rub-outs; DOS's end-of-file mark
 _LINE_END = re.compile(rb"\r\n?|\n")
+_CP1252 = bytes(range(256)).decode("cp1252", "replace")
 _HEAD_LINES = 300
 CUT_SHORT = "the last line is cut short"
 ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
@@ -31,8 +32,10 @@ def _declared_encoding(head: bytes, given: str | None) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    if given or head.startswith(codecs.BOM_UTF8):
-        return None if head.startswith(codecs.BOM_UTF8) else given
+    if head.startswith(codecs.BOM_UTF8):
+        return None
+    if given:
+        return given
     # UTF-16 without a mark: every other byte is NUL.
     even, odd = (half.count(0) / max(len(half), 1) for half in (head[:400:2], head[1:400:2]))
     if abs(even - odd) > 0.8:
@@ -69,7 +72,9 @@ class Text:
             block.decode()
         except UnicodeDecodeError:
             self.guessed_code_page = True
-            return block.decode("cp1252", "replace").encode()
+            # Only the stray bytes: UTF-8 around them keeps its meaning.
+            text = block.decode(errors="surrogateescape")
+            return re.sub("[\udc80-\udcff]", lambda byte: _CP1252[ord(byte[0]) & 0xFF], text).encode()
         return block
 
     def blocks(self, skip: int = 0, chunk_bytes: int = CHUNK_BYTES) -> Iterator[bytes]:
@@ -77,8 +82,8 @@ class Text:
         rest = b""
         for chunk in self._decoded(chunk_bytes):
             data = rest + chunk
-            # A CR at the very end may be half of a CRLF.
-            cut = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
+            cut = data.rfind(b"\n") + 1
+            cut = data.rfind(b"\r", cut, -1) + 1 or cut  # a CR at the very end may be half of a CRLF
             _check_line_length(data)
             block, rest = self._utf8(data[:cut]), data[cut:]
             start = 0
@@ -138,6 +143,10 @@ class Lines:
     def all(self) -> pa.Array:
         return split_lines(self.block)
 
+    @property
+    def ended(self) -> bool:
+        return self.block.endswith((b"\n", b"\r"))
+
     def text(self, line: IntArray) -> pa.Array:
         return self.all.take(line - self.first)
 
@@ -147,11 +156,14 @@ class Lines:
         Lines are compared by their shape, with all digits alike: "-41" is cut short after "-40.8" and
         "-41.2", and whole after "-40" and "-41.2".
         """
-        if self.block.endswith((b"\n", b"\r")):
+        if self.ended:
             return False
-        separators = re.escape(separator.encode()) + rb"|\s"
-        *earlier, field = (
-            re.split(separators, line.rstrip().translate(ZEROS))[-1]
+        *earlier, last = (
+            line.translate(ZEROS).split(separator.strip().encode() or None) or [b""]
             for line in [*self.previous[-20_000:].splitlines()[-200:], self.block]
         )
-        return field not in earlier and any(other.startswith(field) for other in earlier)
+        # A tape's readings are all alike, whatever their place in the line.
+        at = len(last) - 1 if separator.strip() else -1
+        others = {fields[at].strip() for fields in earlier if len(fields) > at}
+        field = last[-1].strip()
+        return field not in others and any(other.startswith(field) for other in others)

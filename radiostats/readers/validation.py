@@ -11,51 +11,18 @@ from radiostats.schema import RecordColumn, record_schemas
 from radiostats.settings import ReadOptions
 from radiostats.units import convert, known_units
 
-_SENTINELS = np.array(
-    [
-        -99999,
-        -9999.99,
-        -9999.9,
-        -9999,
-        -8888,
-        -7999,
-        -6999,
-        -999.99,
-        -999.9,
-        -999,
-        -99.99,
-        -99.9,
-        -99,
-        -32768,
-        -32767,
-    ]
-)
-_SENTINELS = np.concatenate([_SENTINELS, -_SENTINELS, [255, -255, 65535, 9.96921e36, 1e20, 1e30, 1e38]])
+_NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999]
+_MAGNITUDES = np.array([*_NINES, 255, 6999, 7999, 8888, 32767, 32768, 65535, 9.96921e36, 1e20, 1e30, 1e38])
+_SENTINELS = np.concatenate([_MAGNITUDES, -_MAGNITUDES, [-273.15]])
 # The same after someone's script converted the whole column: kelvin, Fahrenheit, inches, Pa, tenths, rates.
+_FACTORS = [10, 100, 1000, 0.1, 0.01, 0.001, 25.4, 1 / 25.4, 60, 1 / 60, 12, 6, 0.2, 0.254, 0.3048]
 _CONVERTED = np.concatenate(
     [
-        _SENTINELS * factor
-        for factor in (
-            1,
-            10,
-            100,
-            1000,
-            0.1,
-            0.01,
-            0.001,
-            25.4,
-            1 / 25.4,
-            60,
-            1 / 60,
-            12,
-            6,
-            0.2,
-            0.254,
-            0.3048,
-        )
+        np.outer(_SENTINELS, _FACTORS).ravel(),
+        np.add.outer(_SENTINELS, [273.15, -273.15, 30, -30]).ravel(),
+        (_SENTINELS - 32) / 1.8,
+        _SENTINELS * 1.8 + 32,
     ]
-    + [_SENTINELS + offset for offset in (273.15, -273.15, 30, -30)]
-    + [(_SENTINELS - 32) / 1.8, _SENTINELS * 1.8 + 32]
 )
 # Of those, a positive one may well be a reading in the wrong unit.
 _IMPOSSIBLE = np.unique(np.concatenate([_SENTINELS, _CONVERTED[_CONVERTED < 0]]))
@@ -123,7 +90,7 @@ def _in_range_sentinels(column: RecordColumn, options: ReadOptions) -> list[floa
 def check_column(
     raw: FloatArray, name: str, unit: str, options: ReadOptions
 ) -> tuple[FloatArray, list[Fault], list[Fault]]:
-    """The values in our unit, with NaN for sentinels; the sentinels that nobody declared; and the bad values."""
+    """The values in our unit, with NaN for sentinels; the undeclared sentinels; and the bad values."""
     column = options.schema.columns[name]
     if declared := [value for value in options.missing if not isinstance(value, str)]:
         raw = np.where(_among(raw, np.array(declared, float)), np.nan, raw)
@@ -134,7 +101,7 @@ def check_column(
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     raw_low, raw_high = (low, high) if values is raw else (np.fmin.reduce(raw), np.fmax.reduce(raw))
     sentinel = bad = np.zeros(len(values), bool)
-    if near := [s for s in _in_range_sentinels(column, options) if raw_low - 0.001 <= s <= raw_high + 0.001]:
+    if near := [s for s in _in_range_sentinels(column, options) if raw_low - 0.1 <= s <= raw_high + 0.1]:
         sentinel = _among(raw, np.array(near, float))
     # A batch whose extremes are within the limits has no row for pandera to find.
     if low < column.limits[0] or high > column.limits[1]:
@@ -146,7 +113,7 @@ def check_column(
         values = np.where(sentinel, np.nan, values)
         sentinels.append(Fault(sentinel, f"{name} is a sentinel, taken as missing", benign=True))
     if bad.any():
-        reason = "{} is outside {:g} to {:g} {}".format(name, *column.limits, column.unit)
+        reason = f"{name} is outside {column.limits[0]:.12g} to {column.limits[1]:.12g} {column.unit}"
         faults.append(
             Fault(bad, reason, cure=unit_hint(float(np.sort(raw[bad])[bad.sum() // 2]), name, options))
         )

@@ -25,7 +25,10 @@ _COLUMNS = {
     "humidity": "RELH",
 }
 _WIDTH = 7
-_TITLE = r"(?:(?P<station>[0-9]{5})\b.*)?Observations (?:for Station (?P<number>\w+) )?at (?P<hour>[0-9]{2}) ?(?:Z|UTC) (?P<date>[0-9]{2} \w{3} [0-9]{4})"
+_TITLE = (
+    r"(?:(?P<station>[0-9]{5})\b.*)?Observations (?:for Station (?P<number>\w+) )?"
+    r"at (?P<hour>[0-9]{2}) ?(?:Z|UTC) (?P<date>[0-9]{2} \w{3} [0-9]{4})"
+)
 
 
 def _header(text: Text) -> str | None:
@@ -63,7 +66,7 @@ def read(text: Text, options: ReadOptions) -> Reading:
         last_time, last_station = NO_TIME, ""
         for lines in text.lines():
             titles = pc.extract_regex(lines.all, _TITLE)
-            title = np.cumsum(mask(titles.is_valid()))
+            title = np.cumsum(mask(titles.is_valid()), dtype=np.int64)
             found = titles.drop_null()
             stamps = pc.binary_join_element_wise(found.field("date"), found.field("hour"), " ")
             times = np.append(last_time, StampStyle("%d %b %Y %H").parse(stamps)[0])
@@ -71,12 +74,16 @@ def read(text: Text, options: ReadOptions) -> Reading:
             stations = Labels(title, [last_station, *numbers.to_pylist()])
             last_time, last_station = times[-1], stations.names[-1]
             _note_places(lines, stations, layout)
-            rows = np.flatnonzero(mask(pc.match_substring_regex(lines.all, r"^ *[0-9]{1,4}\.[0-9]( |$)")))
+            numeric = pc.match_substring_regex(lines.all, r"^ *[0-9]+\.[^:]*$")
+            rows = np.flatnonzero(mask(numeric) & ~mask(titles.is_valid()))
             levels: pa.Array = lines.all.take(rows)
             values, faults = {}, [Fault(times[title[rows]] == NO_TIME, "no title gives the sounding's time")]
             for ours, end in ends.items():
-                values[ours], bad = parse_numbers(pc.utf8_slice_codeunits(levels, max(end - _WIDTH, 0), end))
-                faults.append(Fault(bad, f"{ours} is not a number"))
+                cells = pc.utf8_slice_codeunits(pc.utf8_rpad(levels, end), max(end - _WIDTH, 0), end)
+                values[ours], bad = parse_numbers(cells)
+                # Numbers end at their column's edge, unless the line is cut short or shifted.
+                bad |= np.isfinite(values[ours]) & mask(pc.ends_with(cells, " "))
+                faults.append(Fault(bad, f"{ours} is not a number in its column"))
             series = Labels.join([stations[rows]])
             yield Batch(
                 rows + lines.first, times[title[rows]], values, series, None, True, faults, lines.text

@@ -58,7 +58,8 @@ class WallClock:
     def to_utc(self, batch: Batch) -> Batch:
         if batch.zoned is True or not len(batch) or zone(self.name) is zone("UTC"):
             return batch
-        self.direction += int(np.sign(np.diff(batch.time)).sum())
+        later, earlier = batch.time[1:], batch.time[:-1]
+        self.direction += int(np.count_nonzero(later > earlier)) - int(np.count_nonzero(later < earlier))
         self.first_line = self.first_line or int(batch.line[0])
         if (offset := _steady_offset(batch.time, self.name)) is not None:
             return replace(batch, time=batch.time - offset * np.logical_not(batch.zoned), zoned=True)
@@ -77,12 +78,12 @@ class WallClock:
         if len(back) != 1:
             which = "second" if opens_file and not len(back) else "first"
             self.warnings.append(
-                f"the order of its rows does not show where the clock went back near {to_text(int(wall[0]))[:16]}; "
-                f"they are taken for the {which} pass of that hour. If the logger keeps standard time all year, "
-                'give its offset, such as timezone = "+01:00".'
+                "the order of its rows does not show where the clock went back near "
+                f"{to_text(int(wall[0]))[:16]}; they are taken for the {which} pass of that hour. "
+                'If the logger keeps standard time all year, give its offset, such as timezone = "+01:00".'
             )
             return np.full(len(wall), which == "second")
-        return np.arange(len(wall)) > back[0]
+        return np.arange(len(wall)) > int(back[0])
 
     def repeated_hours(self) -> Batch | None:
         if not self.waiting:
@@ -96,6 +97,7 @@ class WallClock:
         for rows in np.split(np.arange(len(batch)), group_starts(series[order], night[order])[1:]):
             opens_file = forwards and batch.line[rows[0]] == self.first_line
             late[rows] = self._second_pass(batch.time[rows], bool(opens_file))
+        self.warnings[:] = dict.fromkeys(self.warnings)  # many series give the same one
         time = np.where(
             late, _instants(batch.time, self.name, "latest"), _instants(batch.time, self.name, "earliest")
         )
