@@ -71,6 +71,8 @@ def _use_own_server(home: Path, schedules: bool, stack: ExitStack) -> str:
     _point_at(home, server.url)
     _import_prefect(schedules)  # while the server starts
     server.wait()
+    if schedules:
+        server.exit_if_it_dies()
     return server.url
 
 

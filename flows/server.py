@@ -99,6 +99,20 @@ class LocalServer:
             file=sys.stderr,
         )
 
+    def exit_if_it_dies(self) -> None:
+        """Else Prefect's runner polls on and runs nothing, and no service manager would restart it."""
+
+        def watch(process: subprocess.Popen[bytes]) -> None:
+            process.wait()
+            if self._process is process:
+                log = self.home / "server.log"
+                print(
+                    f"Prefect's server has died; {log} may say why. Start again.", file=sys.stderr, flush=True
+                )
+                os._exit(1)
+
+        threading.Thread(target=watch, args=[self._process], daemon=True).start()
+
     def stop(self) -> None:
         if not (process := self._process):
             return

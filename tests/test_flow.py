@@ -1,10 +1,11 @@
 """The flow against real Prefect servers on loopback. Most tests share the one that `serve` starts."""
 
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,11 @@ def is_gone(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
     return True
+
+
+def own_server(process):
+    children = psutil.Process(process.pid).children()
+    return next(child for child in children if not is_gone(child) and "schedules" in child.cmdline())
 
 
 @dataclass
@@ -212,9 +218,27 @@ def test_a_served_folder_takes_a_run_by_hand_but_no_second_schedule(served):
     assert sum(not run["deployment_id"] for run in served.ended_runs(served.folder / "processed")) == 1
 
 
+def test_serve_exits_when_its_server_dies(served, tmp_path):
+    with locked(prepare(gauge_campaign(tmp_path))):
+        home = tmp_path / "processed" / "prefect"
+        home.mkdir()
+        with closing(sqlite3.connect(served.folder / "processed" / "prefect" / "prefect.db")) as ready:
+            ready.execute("VACUUM INTO ?", [str(home / "prefect.db")])  # saves setting up a database
+    command = [*COMMAND, "serve", str(tmp_path), "--cron", "0 2 1 1 *"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment()
+    ) as process:
+        try:
+            assert process.stdout.readline().startswith(b"Prefect server")
+            own_server(process).kill()
+            assert process.wait(120) == 1
+        finally:
+            process.kill()
+        assert b"server has died" in process.stderr.read()
+
+
 def test_the_server_dies_with_its_parent(served):
     """Last, for it ends the shared server."""
-    children = psutil.Process(served.process.pid).children()
-    (server,) = [child for child in children if not is_gone(child) and "schedules" in child.cmdline()]
+    server = own_server(served.process)
     served.process.kill()
     assert eventually(lambda: is_gone(server))
