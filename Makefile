@@ -5,7 +5,7 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.14 python3.13 python3.12 py
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test lint install requirements
+.PHONY: run test bench lint install requirements
 
 run: $(INSTALLED)
 	$(BIN)/radiostats run data/raw --out data/processed
@@ -13,6 +13,10 @@ run: $(INSTALLED)
 # The tests of one file stay on one worker, where they share its Prefect server.
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# BENCH names single benchmarks: make bench BENCH="rivals nightly"
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/run.py $(BENCH)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check

@@ -1,0 +1,60 @@
+"""Whole processes, timed in turn so that a drifting machine treats them alike."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+HERE = Path(__file__).parent
+REPEATS = 3
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
+
+
+def process(*arguments: object) -> Cost:
+    start = time.perf_counter()
+    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise SystemExit(f"{arguments} ended with status {child.returncode}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def pipeline(campaign: Path, out: Path, *flags: str) -> Cost:
+    """A local run is one process, so its peak is that of all processes."""
+    return process("-m", "radiostats", "run", campaign, "--out", out, "--direct", "--no-report", *flags)
+
+
+def fresh(campaign: Path, out: Path) -> Cost:
+    shutil.rmtree(out, ignore_errors=True)
+    return pipeline(campaign, out)
+
+
+def medians(contenders: dict[str, Callable[[], Cost]]) -> dict[str, Cost]:
+    rounds = [{name: run() for name, run in contenders.items()} for _ in range(REPEATS)]
+    costs = {
+        name: Cost(median(one[name].seconds for one in rounds), median(one[name].peak_mb for one in rounds))
+        for name in contenders
+    }
+    for name, cost in costs.items():
+        print(f"  {name}: {cost}", flush=True)
+    return costs
+
+
+def verdict(what: str, value: float, at_most: float | None = None, at_least: float | None = None) -> None:
+    met = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
+    target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
+    print(f"  => {what}: {value:.2f} ({target}: {'met' if met else 'MISSED'})", flush=True)
