@@ -5,7 +5,7 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.14 python3.13 python3.12 py
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test bench lint install requirements
+.PHONY: run test bench docs lint install requirements
 
 run: $(INSTALLED)
 	$(BIN)/radiostats run data/raw --out data/processed
@@ -23,6 +23,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/make_tables.py > docs/tables.md
 
 install: $(INSTALLED)
 
