@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from radiostats.errors import RadiostatsError
-from radiostats.pipeline.cluster import connect
+from radiostats.pipeline.cluster import on_cluster
 from radiostats.pipeline.job import Job
 
 T = TypeVar("T")
@@ -27,26 +26,6 @@ def _on_threads(calls: Sequence[Callable[[], T]], workers: int, tick: Callable[.
         )  # type: ignore[arg-type]
 
 
-def _on_cluster(calls: Sequence[Callable[[], T]], job: Job, tick: Callable[..., None]) -> list[T]:
-    import distributed
-
-    as_completed: Any = distributed.as_completed
-    with connect(job.scheduler or "") as client:
-        if not all(client.run(os.path.exists, str(job.store.manifest)).values()):
-            raise RadiostatsError(
-                f"some workers do not see {job.out}. Put it and the raw files on a shared file system."
-            )
-        futures = [client.submit(call, pure=False) for call in calls]
-        try:
-            for _ in as_completed(futures, loop=client.loop):
-                tick()
-            return list(client.gather(futures))
-        except (distributed.KilledWorker, CancelledError) as error:
-            raise RadiostatsError(
-                f"the cluster at {job.scheduler} gave up: {error} Run again to go on from here."
-            ) from None
-
-
 def compute(job: Job, label: str, calls: Sequence[Callable[[], T]], progress: Progress | None) -> list[T]:
     if not calls:
         return []
@@ -58,5 +37,5 @@ def compute(job: Job, label: str, calls: Sequence[Callable[[], T]], progress: Pr
 
     tick()
     if job.scheduler:
-        return _on_cluster(calls, job, tick)
+        return on_cluster(job.scheduler, job.store, calls, tick)
     return _on_threads(calls, job.workers or min(os.cpu_count() or 1, _MOST_THREADS), tick)

@@ -1,34 +1,29 @@
 """The first step: bring the stored records up to date with the raw files, and lose none."""
 
 import os
-import shutil
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 
 from radiostats.campaign import Campaign
+from radiostats.clock import HOUR
 from radiostats.errors import RadiostatsError
 from radiostats.pipeline.compute import Progress, compute
 from radiostats.pipeline.job import Job
 from radiostats.pipeline.read_file import Attempt, read_file
+from radiostats.pipeline.succession import beginnings, moved_on
 from radiostats.pipeline.versions import reader_version
 from radiostats.settings import ReadOptions, Source
-from radiostats.store.files import RESULT_FOLDERS, SCRATCH, digest
+from radiostats.store.files import RESULT_FOLDERS, digest
 from radiostats.store.manifest import Input, Manifest, Reading, StoredSource, load_manifest, save_manifest
+
+_ZONES_APART = 26 * HOUR  # how far a changed time zone can move a stamp
 
 
 def options_digest(options: ReadOptions) -> str:
     # Without the defaults, so that a new option does not make every stored reading look outdated.
     default = asdict(ReadOptions("", ""))
     return digest({name: value for name, value in asdict(options).items() if value != default[name]})
-
-
-def _rolled_on(old: Reading, new: Reading) -> bool:
-    """Whether a file was rotated or overwritten by a later download, and not merely corrected."""
-    if not old.pieces or not new.pieces or old.sha256 == new.sha256:
-        return False
-    starts_later = min(piece.first for piece in new.pieces) > min(piece.first for piece in old.pieces)
-    return starts_later and max(piece.last for piece in new.pieces) > max(piece.last for piece in old.pieces)
 
 
 @dataclass
@@ -40,21 +35,30 @@ class _Update:
     stored: StoredSource
     pending: list[tuple[Path, Input]] = field(default_factory=list)
     known: dict[str, Reading] = field(default_factory=dict)  # by hash: what need not be read again
+    gone: list[Input] = field(default_factory=list)  # since the last run
+    sizes: dict[str, int] = field(default_factory=dict)  # by path, at the last run
 
     def _intact(self, reading: Reading | None) -> bool:
         return reading is None or all((self.job.out / path).exists() for path in reading.paths)
 
-    def scan(self, campaign: Campaign, source: Source) -> None:
+    def scan(self, campaign: Campaign, source: Source, patterns_changed: bool) -> None:
         settings = options_digest(self.options)
         attempt, out = digest(settings, reader_version()), self.job.out
         before = {entry.path: entry for entry in self.stored.inputs if entry.state != "replaced"}
         inputs = [entry for entry in self.stored.inputs if entry.state == "replaced"]
+        self.sizes = {label: entry.size for label, entry in before.items()}
         for path in campaign.files(source):
             if _is_result(path, out):
                 continue
             try:
                 stat = path.stat()
-            except OSError:  # a dangling link, or gone since it was listed
+            except FileNotFoundError:  # a dangling link, or gone since it was listed
+                continue
+            except OSError as error:
+                label = campaign.label(path)
+                entry = before.pop(label, None) or Input(path=label, size=0, mtime_ns=0, attempt="")
+                cause = f"it cannot be reached ({error.strerror}). Check the file and its drive."
+                inputs.append(entry.model_copy(update={"state": "present", "attempt": "", "error": cause}))
                 continue
             old = before.pop(label := campaign.label(path), None)
             entry = Input(path=label, size=stat.st_size, mtime_ns=stat.st_mtime_ns, attempt=attempt)
@@ -72,15 +76,16 @@ class _Update:
                 if (reading.options, reading.reader) == (settings, reader_version())
             )
             self.known = {reading.sha256: reading for reading in current if self._intact(reading)}
-        # A file that is still there, but that the patterns no longer match, was left out on purpose.
-        gone = (
-            entry for entry in before.values() if entry.reading and not _is_file(campaign.folder / entry.path)
-        )
-        self.stored.inputs = inputs + [
-            entry.model_copy(update={"state": "vanished", "error": None}) for entry in gone
-        ]
+        for entry in before.values():
+            # A file that is still there, but that new patterns do not match, was left out on purpose.
+            if entry.reading and not (patterns_changed and _is_file(campaign.folder / entry.path)):
+                # One that comes back as broken as it went must be reported again.
+                again = "" if entry.error else entry.attempt
+                inputs.append(entry.model_copy(update={"state": "vanished", "error": None, "attempt": again}))
+                self.gone += inputs[-1:] if entry.state == "present" else []
+        self.stored.inputs = inputs
 
-    def take(self, entry: Input, attempt: Attempt) -> None:
+    def take(self, path: Path, entry: Input, attempt: Attempt) -> None:
         entry.error = attempt.error
         if attempt.error:
             entry.attempt = "" if attempt.worth_repeating else entry.attempt
@@ -88,19 +93,30 @@ class _Update:
         new = self.known.get(attempt.sha256) or Reading(
             sha256=attempt.sha256,
             options=options_digest(self.options),
-            reader=reader_version(),
+            # The hash of a file that changed meanwhile may not be that of what was read.
+            reader=reader_version() if _unchanged(path, entry) else "",
             parts=attempt.parts or [],
         )
         self.stored.series_sets |= attempt.series_sets
-        if (old := entry.reading) and (
-            _rolled_on(old, new) or (old.pieces and not new.pieces and old.sha256 != new.sha256)
-        ):
-            self.stored.inputs.append(entry.model_copy(update={"state": "replaced"}))
+        if entry.reading and moved_on(self.job.store, entry.reading, new):
+            self.gone.append(entry.model_copy(update={"state": "replaced", "size": self.sizes[entry.path]}))
+            self.stored.inputs.append(self.gone[-1])
         entry.reading = new
 
+    def _continued(self) -> set[str]:
+        """The hashes of what is gone, but lives on as the beginning of a file that was just read."""
+        gone = [(e.reading.first, e.size) for e in self.gone if e.reading and e.reading.pieces]
+        found: set[str] = set()
+        for path, entry in self.pending if gone else ():
+            if not entry.error and entry.reading and entry.reading.pieces:
+                start = entry.reading.first
+                if sizes := [size for first, size in gone if abs(first - start) <= _ZONES_APART]:
+                    found |= beginnings(path, sizes)
+        return found
+
     def tidy(self) -> None:
-        """Forget what was only renamed or compressed, and with --prune what is gone."""
-        present = {
+        """Forget what was only renamed, compressed or continued, and with --prune what is gone."""
+        present = self._continued() | {
             entry.reading.sha256 for entry in self.stored.inputs if entry.state == "present" and entry.reading
         }
         kept = [
@@ -112,6 +128,20 @@ class _Update:
         self.stored.inputs = sorted(kept, key=lambda entry: (entry.path, entry.state))
         used = {part.series for entry in kept if entry.reading for part in entry.reading.parts}
         self.stored.series_sets = {key: self.stored.series_sets[key] for key in sorted(used)}
+
+
+def _unchanged(path: Path, entry: Input) -> bool:
+    try:
+        stat = path.stat()
+    except OSError:
+        return False
+    return (stat.st_size, stat.st_mtime_ns) == (entry.size, entry.mtime_ns)
+
+
+def _patterns_changed(manifest: Manifest, source: Source) -> bool:
+    """Since the last whole run. If not, a file that they miss is in a folder that cannot be listed."""
+    earlier = manifest.settings.get(source.kind, [])
+    return not any((keys["id"], keys["files"]) == (source.id, source.files) for keys in earlier)
 
 
 def _is_file(path: Path) -> bool:
@@ -132,8 +162,7 @@ def _stored_source(manifest: Manifest, source: Source, job: Job) -> StoredSource
     if stored and stored.kind != source.kind and stored.parts() and not job.prune:
         raise RadiostatsError(
             f'{job.out} holds {stored.kind} under the id "{source.id}". Give the source another id, '
-            f"or drop the "
-            "stored records with --prune."
+            "or drop the stored records with --prune."
         )
     if not stored or stored.kind != source.kind:
         stored = manifest.sources[source.id] = StoredSource(kind=source.kind)
@@ -148,16 +177,18 @@ def ingest(job: Job, progress: Progress | None = None) -> None:
         _Update(job, s.read_options(campaign.timezone), _stored_source(manifest, s, job))
         for s in campaign.sources
     ]
-    shutil.rmtree(store.cache if job.rebuild else store.cache / SCRATCH, ignore_errors=True)
+    store.discard(store.cache.glob("*") if job.rebuild else [])
     if not store.manifest.exists():
         save_manifest(store, manifest)
     for update, source in zip(updates, campaign.sources, strict=True):
-        update.scan(campaign, source)
+        update.scan(campaign, source, _patterns_changed(manifest, source))
     known = {update.options.id: frozenset(update.known) for update in updates}
     work = [(update, path, entry) for update in updates for path, entry in update.pending]
     calls = [partial(read_file, store, path, e.size, u.options, known[u.options.id]) for u, path, e in work]
-    for (update, _, entry), attempt in zip(work, compute(job, "Reading files", calls, progress), strict=True):
-        update.take(entry, attempt)
+    for (update, path, entry), attempt in zip(
+        work, compute(job, "Reading files", calls, progress), strict=True
+    ):
+        update.take(path, entry, attempt)
     for update in updates:
         update.tidy()
     if job.prune:

@@ -1,7 +1,6 @@
 """The third step: replace the results that are out of date, then clear away what nothing names any more."""
 
 import re
-import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -76,11 +75,10 @@ def _clear_unused(store: Store, manifest: Manifest, sources: list[SourcePlan]) -
     cached = {plan.folder.name for plan in sources} | {
         month.path.stem for plan in sources for month in plan.months
     }
-    for path in store.cache.iterdir():
-        if path.stem not in cached:
-            shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+    store.discard(path for path in store.cache.iterdir() if path.stem not in cached)
+    # In lower case, as a folder may keep an id's earlier spelling where the file system ignores case.
     used = {
-        path
+        path.lower()
         for source in manifest.sources.values()
         for entry in source.inputs
         if entry.reading
@@ -90,7 +88,9 @@ def _clear_unused(store: Store, manifest: Manifest, sources: list[SourcePlan]) -
         *store.root.glob("records/*/source=*/month=*/*.parquet"),
         *store.root.glob("rejects/*.parquet"),
     ]:
-        if path.relative_to(store.root).as_posix() not in used and re.fullmatch("[0-9a-f]{32}", path.stem):
+        if path.relative_to(store.root).as_posix().lower() not in used and re.fullmatch(
+            "[0-9a-f]{32}", path.stem
+        ):
             path.unlink()
             with suppress(OSError):  # not empty
                 path.parent.rmdir()

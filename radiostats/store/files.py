@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,6 +41,17 @@ class Store:
         """A new name to write to. Whatever a killed run leaves there, the next one clears."""
         (self.cache / SCRATCH).mkdir(parents=True, exist_ok=True)
         return self.cache / SCRATCH / uuid.uuid4().hex
+
+    def discard(self, cached: Iterable[Path]) -> None:
+        """Remove these entries of the cache, and all scratch files.
+
+        A kill must leave nothing that looks whole and is not. So each folder goes in one step, and before
+        the summaries that it vouches for, and each summary before its list of rejected rows.
+        """
+        for path in sorted(cached, key=lambda path: path.suffix):
+            if path.name != SCRATCH:
+                path.rename(self.scratch()) if path.is_dir() else path.unlink()
+        shutil.rmtree(self.cache / SCRATCH, ignore_errors=True)
 
     def commit(self, written: Path, target: Path) -> None:
         # On disk before it has its name, so that a power cut cannot leave the name on half a file.

@@ -53,6 +53,10 @@ class Reading(BaseModel):
         return [piece for part in self.parts for piece in part.pieces]
 
     @property
+    def first(self) -> int:
+        return min(piece.first for piece in self.pieces)
+
+    @property
     def paths(self) -> list[str]:
         return [piece.path for piece in self.pieces] + [part.rejects for part in self.parts if part.rejects]
 
@@ -75,7 +79,11 @@ class StoredSource(BaseModel):
     intervals: dict[str, int] = {}
 
     def parts(self) -> list[tuple[Input, Part]]:
-        """Each table once, in rising order of rank: the one whose records end later, then the later name."""
+        """Each table once, in rising order of rank.
+
+        What a file held before it was replaced ranks lowest. Of the rest, the one whose records end later
+        wins, then the one that has not vanished, then the later name.
+        """
         found: dict[tuple[str, str, str], tuple[Input, Part]] = {}
         for entry in sorted(self.inputs, key=lambda entry: (entry.state != "replaced", entry.path)):
             if reading := entry.reading:
@@ -83,14 +91,10 @@ class StoredSource(BaseModel):
                     (reading.sha256, reading.options, part.member): (entry, part) for part in reading.parts
                 }
 
-        def rank(item: tuple[Input, Part]) -> tuple[int, bool, str, str]:
+        def rank(item: tuple[Input, Part]) -> tuple[bool, int, bool, str, str]:
             entry, part = item
-            return (
-                max((piece.last for piece in part.pieces), default=0),
-                entry.state != "replaced",
-                entry.path,
-                part.member,
-            )
+            last = max((piece.last for piece in part.pieces), default=0)
+            return entry.state != "replaced", last, entry.state == "present", entry.path, part.member
 
         return sorted(found.values(), key=rank)
 
