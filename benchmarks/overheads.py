@@ -13,7 +13,10 @@ _IMPORTS = "import radiostats.cli, radiostats.pipeline, dask.threaded, netCDF4, 
 _LOAD_FIELD = """
 import sys, pathlib, dask, pandera.pandas, pandas, pyarrow.parquet, xarray
 for path in pathlib.Path(sys.argv[1]).glob("*/*"):
-    xarray.load_dataset(path) if path.suffix == ".nc" else pandas.read_csv(path, sep="," if ".csv" in path.suffixes else "|")
+    if path.suffix == ".nc":
+        xarray.load_dataset(path)
+    else:
+        pandas.read_csv(path, sep="," if ".csv" in path.suffixes else "|")
 """
 
 

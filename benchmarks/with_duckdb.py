@@ -10,13 +10,15 @@ SHARES = ", ".join(f'100 * avg((attenuation > {t})::INT) AS "{t}"' for t in THRE
 PER_LINK = f"""
 CREATE OR REPLACE TABLE samples AS
 SELECT time, round(-rsl * 100)::INT AS loss
-FROM read_csv('{{link}}/*.csv', header = true, auto_detect = false, columns = {{{{time: 'TIMESTAMP', rsl: 'DOUBLE'}}}});
+FROM read_csv('{{link}}/*.csv', header = true, auto_detect = false,
+              columns = {{{{time: 'TIMESTAMP', rsl: 'DOUBLE'}}}});
 
 CREATE OR REPLACE TABLE medians AS
 SELECT date_trunc('month', time) AS month, quantile_disc(loss, 0.5) AS median FROM samples GROUP BY ALL;
 
 CREATE OR REPLACE VIEW attenuation AS
-SELECT time, (loss - median) / 100 AS attenuation FROM samples JOIN medians ON date_trunc('month', time) = month;
+SELECT time, (loss - median) / 100 AS attenuation
+FROM samples JOIN medians ON date_trunc('month', time) = month;
 
 INSERT INTO exceedance
 SELECT '{{name}}', * FROM (

@@ -9,10 +9,10 @@ INTRODUCTION = """\
 
 | in the output folder | holds |
 |---|---|
-| `tables/NAME.parquet` | The tables below, also when empty. Units are in each column's metadata. Times are UTC. |
+| `tables/NAME.parquet` | The tables below, also when empty, with units in their metadata. Times are UTC. |
 | `netcdf/NAME.nc` | The same figures over labelled dimensions, as CF-1.8. A cell without a row is missing. |
 | `records/KIND/source=ID/month=YYYY-MM/` | The valid [records](#records), by UTC month. |
-| `manifest.json` | Format version, settings, inputs with their hashes, and [how the last run ended](nightly.md). |
+| `manifest.json` | Format version, settings, inputs and hashes, and [the last run's status](nightly.md). |
 | `report/index.html` | The [report](report.md). |
 
 Every table starts with `source`. `period` and `time_of_day` are defined in [methods](methods.md).
@@ -22,9 +22,9 @@ RECORDS = """\
 
 These are our column names in a campaign's `columns` and `units`. A value outside its limits is rejected.
 
-The stored files also have `time`, the raw file's `line` and, where the file names them, `series`. Levels are stored
-as integers (`rsl_hundredths`), and overlapping downloads are each stored whole. The [query](query.md) views and
-`records` in [Python](python.md) give real units, with repeats settled.
+The stored files also have `time`, the raw file's `line` and, where the file names them, `series`.
+Levels are stored as integers (`rsl_hundredths`), and overlapping downloads are each stored whole.
+The [query](query.md) views and `records` in [Python](python.md) give real units, with repeats settled.
 """
 
 
