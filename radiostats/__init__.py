@@ -7,9 +7,10 @@ from radiostats.errors import RadiostatsError
 
 if TYPE_CHECKING:
     from radiostats.pipeline.summary import RunSummary
+    from radiostats.results.reader import Results
 
 __version__ = "0.1.0"
-__all__ = ["RadiostatsError", "run"]
+__all__ = ["RadiostatsError", "open", "run"]
 
 
 def run(
@@ -34,3 +35,10 @@ def run(
             campaign, out, rebuild=rebuild, prune=prune, report=report, workers=workers, scheduler=scheduler
         )
     )
+
+
+def open(out: str | os.PathLike[str]) -> "Results":
+    """The results in a run's output folder: its tables, datasets and records."""
+    from radiostats.results.reader import Results
+
+    return Results(out)

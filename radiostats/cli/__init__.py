@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from radiostats import __version__
+from radiostats.cli.query import query
 from radiostats.cli.run import run, serve
 from radiostats.cli.simulate import simulate
 from radiostats.cli.survey import check, init
@@ -16,7 +17,7 @@ from radiostats.errors import RadiostatsError
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (init, check, run, serve, simulate):
+for command in (init, check, run, query, serve, simulate):
     app.command()(command)
 
 

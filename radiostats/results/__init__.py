@@ -1,0 +1,1 @@
+"""Reading an output folder. Nothing is imported here, since a query must start without pandas."""

@@ -1,0 +1,139 @@
+"""What `radiostats.open` returns."""
+
+import os
+from collections.abc import Callable
+from datetime import date
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar, overload
+
+import pandas as pd
+
+from radiostats.clock import to_ms, to_text
+from radiostats.errors import RadiostatsError, suggest
+from radiostats.netcdf_lock import NETCDF_LOCK
+from radiostats.results import samples
+from radiostats.results.folder import open_store, published, steadily
+from radiostats.results.samples import ALWAYS, Located, Window
+from radiostats.schema import table_schemas
+from radiostats.store.files import Store
+from radiostats.store.manifest import Manifest, load_manifest
+
+if TYPE_CHECKING:
+    import dask.dataframe as dd
+    import xarray as xr
+
+T = TypeVar("T")
+Moment = str | date | None
+
+
+class Results:
+    """An output folder. Each call reads it as it is then, and none changes it.
+
+    Times without a zone are UTC. A range includes `start` and leaves out `end`.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._store = open_store(folder)
+        _manifest(self._store)
+
+    def __repr__(self) -> str:
+        return f"radiostats.open({str(self._store.root)!r})"
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A result table, such as ``"attenuation_quantiles"``."""
+        if name not in table_schemas():
+            raise RadiostatsError(f'There is no table "{name}". {suggest(name, table_schemas())}')
+        # One handle for the whole read, as a run may replace the file meanwhile.
+        with published(self._store.table(name)).open("rb") as file:
+            return pd.read_parquet(file)
+
+    def dataset(self, name: str) -> "xr.Dataset":
+        """A NetCDF file, such as ``"attenuation"``. Values are read when they are used."""
+        import xarray as xr
+
+        names = {schema.netcdf for schema in table_schemas().values() if schema.netcdf}
+        if name not in names:
+            raise RadiostatsError(f'There is no dataset "{name}". {suggest(name, names)}')
+        with NETCDF_LOCK:
+            return xr.open_dataset(published(self._store.netcdf(name)), engine="netcdf4")
+
+    def sql(self, text: str) -> pd.DataFrame:
+        """The answer to a query, as ``radiostats query`` gives it."""
+        from radiostats.results.sql import ask
+
+        return ask(self._store, text, lambda answer: answer.df())
+
+    @overload
+    def records(
+        self, source: str, start: Moment = None, end: Moment = None, lazy: Literal[False] = False
+    ) -> pd.DataFrame: ...
+
+    @overload
+    def records(
+        self, source: str, start: Moment = None, end: Moment = None, *, lazy: Literal[True]
+    ) -> "dd.DataFrame": ...
+
+    def records(
+        self, source: str, start: Moment = None, end: Moment = None, lazy: bool = False
+    ) -> "pd.DataFrame | dd.DataFrame":
+        """A source's records by their stamps, repeats settled. If `lazy`, with a Dask partition a month."""
+        window, read = _window(start, end), partial(_read, samples.records, self._store, source, None)
+        if not lazy:
+            return read(window)
+        import dask.dataframe as dd
+
+        located = samples.locate(self._store, _manifest(self._store), source)
+        windows = [own for _, own in located.month_plans(window)] or [window]
+        edges = pd.to_datetime([*(own[0] for own in windows), windows[-1][1]], unit="ms", utc=True)
+        # Dask would share the partitions of an earlier frame, though a run may have changed them since.
+        label = f"records-{self._store.manifest.stat().st_mtime_ns}"
+        frame: dd.DataFrame = dd.from_map(  # type: ignore[no-untyped-call]
+            lambda own: read(own), windows, meta=read((0, 0)), divisions=tuple(edges), label=label
+        )
+        return frame
+
+    def attenuation(self, source: str, start: Moment = None, end: Moment = None) -> "pd.Series[float]":
+        """A link's attenuation in dB. Each value holds until the next; NaN is missing time."""
+        return _read(samples.attenuation, self._store, source, "links", _window(start, end))
+
+    def rain_rate(self, source: str, start: Moment = None, end: Moment = None) -> "pd.Series[float]":
+        """A gauge's rain rate in mm/h. Each value holds until the next; NaN is missing time."""
+        return _read(samples.rain_rate, self._store, source, "gauges", _window(start, end))
+
+
+@lru_cache(maxsize=1)
+def _parsed(root: Path, version: tuple[int, int]) -> Manifest:
+    return load_manifest(Store(root))
+
+
+def _manifest(store: Store) -> Manifest:
+    stat = store.manifest.stat()
+    return _parsed(store.root, (stat.st_ino, stat.st_mtime_ns))
+
+
+def _read(
+    read: Callable[[Located, Window], T], store: Store, source: str, kind: str | None, window: Window
+) -> T:
+    return steadily(store, lambda: read(samples.locate(store, _manifest(store), source, kind), window))
+
+
+def _ms(moment: str | date) -> int:
+    try:
+        # Only ISO text, since "03/04/2021" has two readings; a number has no unit.
+        stamp = pd.to_datetime(moment, format="ISO8601") if isinstance(moment, str) else pd.Timestamp(moment)
+        if not pd.isna(stamp) and not pd.api.types.is_number(moment):
+            return to_ms(stamp.to_pydatetime(warn=False))
+    except (ValueError, TypeError):
+        pass
+    raise RadiostatsError(f'{moment!r} is not a time. Give a datetime, or text like "2024-07-01 12:00".')
+
+
+def _window(start: Moment, end: Moment) -> Window:
+    window = ALWAYS[0] if start is None else _ms(start), ALWAYS[1] if end is None else _ms(end)
+    if window[0] >= window[1]:
+        raise RadiostatsError(
+            f"The end, {to_text(window[1])}, is not after the start, {to_text(window[0])}. "
+            "The end itself is left out: for one day, give the next as the end."
+        )
+    return window

@@ -1,0 +1,106 @@
+"""Read-only SQL on an output folder. Neither pandas nor the pipeline is imported, for a quick answer."""
+
+import glob
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import duckdb
+
+from radiostats.errors import RadiostatsError, suggest
+from radiostats.results.catalogue import catalogue, record_views
+from radiostats.results.folder import published, steadily
+from radiostats.results.views import literal, parquet, record_files, record_view
+from radiostats.store.files import Store
+from radiostats.store.manifest import load_manifest
+
+T = TypeVar("T")
+
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "enable_external_file_cache": False,
+    "temp_directory": "",
+}
+_SKIPPED = r"(?:\s|\(|--[^\n]*\n)*"
+
+
+def _named(text: str) -> list[str]:
+    """The views that the text may need. A word too many costs only time."""
+    words = set(re.findall(r"\w+", text.lower()))
+    listing = words & {"show", "information_schema", "duckdb_views", "duckdb_columns"}
+    return [name for name in catalogue() if listing or name in words]
+
+
+def _check(connection: duckdb.DuckDBPyConnection, text: str) -> None:
+    types = [statement.type for statement in connection.extract_statements(text)]
+    if len(types) != 1:
+        raise RadiostatsError(f"The query has {len(types)} statements. Give one, such as SELECT.")
+    # DuckDB makes several statements of one that holds a PIVOT.
+    pivots = types[0] == duckdb.StatementType.MULTI and re.match(
+        rf"{_SKIPPED}(select|from|with|pivot)\b", text, re.IGNORECASE
+    )
+    if types[0] != duckdb.StatementType.SELECT and not pivots:
+        raise RadiostatsError(
+            "A query only reads: give SELECT, FROM, WITH, PIVOT, DESCRIBE, SUMMARIZE or SHOW. "
+            "To save an answer, redirect the output of --format csv."
+        )
+
+
+def _create_views(connection: duckdb.DuckDBPyConnection, store: Store, names: list[str]) -> None:
+    manifest, kinds = load_manifest(store), record_views()
+    files = [published(store.table("sources" if name in kinds else name)) for name in names]
+    files += [path for name in names if name in kinds for path in record_files(store, manifest, kinds[name])]
+    allowed = ", ".join(
+        map(literal, {form for path in map(str, files) for form in (path, glob.escape(path))})
+    )
+    connection.execute(
+        f"SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET enable_progress_bar = false; "
+        f"SET allowed_paths = [{allowed}]; SET enable_external_access = false; SET lock_configuration = true"
+    )
+    for name in names:
+        rows = (
+            record_view(connection, store, manifest, kinds[name])
+            if name in kinds
+            else f"FROM {parquet([store.table(name)])}"
+        )
+        connection.execute(f'CREATE VIEW "{name}" AS {rows}')
+
+
+def _explain(error: duckdb.Error, text: str) -> str:
+    message = str(error).strip()
+    if table := re.search(r'Table with name "?(.+?)"? does not exist', message):
+        return f'There is no table "{table[1]}". {suggest(table[1].lower(), catalogue())}'
+    column = re.search(r'(?:Referenced column|does not have a column named) "(.+?)"', message)
+    if column and (known := {name for view in _named(text) for name in catalogue()[view].columns}):
+        return f'There is no column "{column[1]}" there. {suggest(column[1].lower(), known - {column[1]})}'
+    if isinstance(error, duckdb.PermissionException):
+        return "A query reads only the tables and records of its folder, by their names, and writes nothing."
+    if isinstance(error, duckdb.IOException):
+        return f"{message}\nIf a run is under way, ask again. Else restore the file, or run with --rebuild."
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return "The query needs more memory than there is. Narrow it by source or time."
+    return message
+
+
+@contextmanager
+def explained(text: str) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise RadiostatsError(_explain(error, text)) from None
+
+
+def ask(store: Store, text: str, fetch: Callable[[duckdb.DuckDBPyRelation], T]) -> T:
+    """What `fetch` takes from the answer. It is called again if a run takes a file from under it."""
+
+    def attempt() -> T:
+        connection = duckdb.connect(config=_CONFIG)
+        with explained(text):
+            _check(connection, text)
+            _create_views(connection, store, _named(text))
+            return fetch(connection.sql(text))
+
+    return steadily(store, attempt)

@@ -1,0 +1,184 @@
+"""The stored records as SQL: in real units, by the tables' source names, and with repeats settled.
+
+This says in SQL what `pipeline.plan` and `stats.repeats` say in Python, so that a query needs neither and
+DuckDB reads only the rows that it is asked for. The tests hold the two together.
+"""
+
+import glob
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from radiostats.schema import RecordSchema, record_schemas
+from radiostats.store.files import Store
+from radiostats.store.manifest import Manifest, Piece, StoredSource
+
+# What tells records of one time apart, for each product that has `record_keys`.
+RECORD_KEYS = {
+    "soundings": "sounding, "
+    "coalesce(height, altitude + 1e5, pressure + 2e5) - CASE WHEN surface = 1 THEN 1e6 ELSE 0 END"
+}
+# How one file's records of one time combine, for the gauges whose repeats are no conflict.
+_COMBINED = {"tips": "sum", "counter": "max"}
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def parquet(paths: Iterable[Path]) -> str:
+    names = ", ".join(literal(glob.escape(str(path))) for path in paths)
+    return f"read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+
+
+@dataclass(frozen=True)
+class _Source:
+    store: Store
+    keys: dict[str, Any]
+    stored: StoredSource
+
+    @property
+    def pieces(self) -> list[tuple[int, Piece]]:
+        """With the rank of each one's raw file, in rising order."""
+        return [(rank, piece) for rank, (_, part) in enumerate(self.stored.parts()) for piece in part.pieces]
+
+    @property
+    def name(self) -> str:
+        parts, sets = [part for _, part in self.stored.parts()], self.stored.series_sets
+        series = {name for key in {part.series for part in parts} for name in sets[key]}
+        if not any("" in sets[part.series] and part.pieces for part in parts):
+            series.discard("")
+        own = literal(self.keys["id"])
+        if len(series) <= 1 and not any(part.named_series for part in parts):
+            return own
+        return f"CASE WHEN series <> '' THEN {own} || '/' || series ELSE {own} END"
+
+    @property
+    def records(self) -> str | None:
+        latest = [part for _, part in self.stored.parts() if part.pieces][-1]
+        return self.keys.get("records") or latest.records
+
+
+def _values(schema: RecordSchema) -> list[tuple[str, str, str]]:
+    """Each column's name, its value, and a blank for the stored column, which pieces may lack."""
+    values = [
+        (name, f"{name}_hundredths / 100", f"NULL::INTEGER AS {name}_hundredths")
+        if column.hundredths
+        else (name, f'"{name}"', f'NULL::DOUBLE AS "{name}"')
+        for name, column in schema.columns.items()
+    ]
+    profile = [(name, "coalesce(profile, 0)", "NULL::BIGINT AS profile") for name in schema.profile_aliases]
+    return profile[:1] + values
+
+
+def _select(schema: RecordSchema, source: str, scan: str = "") -> str:
+    values = _values(schema)
+    blanks = ", ".join(blank for _, _, blank in values)
+    rows = (
+        "SELECT NULL::TIMESTAMPTZ AS time, NULL::VARCHAR AS series, NULL::INTEGER AS piece, "
+        f"NULL::BIGINT AS position, {blanks} WHERE false"
+    )
+    if scan:
+        rows += f" UNION ALL BY NAME {scan}"
+    columns = ", ".join(f'{value} AS "{name}"' for name, value, _ in values)
+    return f"SELECT {source} AS source, time, {columns}, piece, position FROM ({rows})"
+
+
+def _rows(source: _Source, pieces: list[Piece], condition: str = "true") -> str:
+    scan = (
+        "SELECT *, file_index::INTEGER + 1 AS piece, file_row_number AS position "
+        f"FROM {parquet(source.store.root / piece.path for piece in pieces)} WHERE {condition}"
+    )
+    return _select(record_schemas()[source.stored.kind], source.name, scan)
+
+
+def _repeating(connection: DuckDBPyConnection, source: _Source, pieces: list[Piece]) -> set[Piece]:
+    """The pieces in which a series' stamps do not strictly rise. A piece's rows are grouped by series."""
+    found = connection.sql(
+        f"SELECT DISTINCT piece FROM (FROM ({_rows(source, pieces)}) QUALIFY time <= lag(time) OVER () "
+        "AND source = lag(source) OVER () AND piece = lag(piece) OVER ())"
+    )
+    return {pieces[number - 1] for (number,) in found.fetchall()}
+
+
+def _sole_spans(connection: DuckDBPyConnection, source: _Source) -> list[tuple[int, int]]:
+    """For each piece, the first and last time of a stretch where its records can have no rival."""
+    pieces = [piece for _, piece in source.pieces]
+    order = sorted(range(len(pieces)), key=lambda index: pieces[index].first)
+    spans, reached = [(0, -1)] * len(pieces), pieces[order[0]].first - 1
+    for index, following in zip(order, [*order[1:], None], strict=True):
+        piece = pieces[index]
+        last = piece.last if following is None else min(piece.last, pieces[following].first - 1)
+        spans[index], reached = (max(piece.first, reached + 1), last), max(reached, piece.last)
+    hopeful = [piece for piece, (first, last) in zip(pieces, spans, strict=True) if first <= last]
+    repeating = _repeating(connection, source, hopeful) if hopeful else set()
+    return [(0, -1) if piece in repeating else span for piece, span in zip(pieces, spans, strict=True)]
+
+
+def _settled(source: _Source, rows: str, ranks: list[int]) -> str:
+    if combine := _COMBINED.get(source.records or ""):
+        by_file = f"SELECT source, time, {combine}(rain) AS rain FROM ({rows}) "
+        by_file += f"GROUP BY source, time, {ranks}[piece]"
+        return f"SELECT source, time, round(max(rain), 6) AS rain FROM ({by_file}) GROUP BY source, time"
+    keys = ", ".join(filter(None, ["source, time", RECORD_KEYS.get(source.stored.kind)]))
+    latest = f"row_number() OVER (PARTITION BY {keys} ORDER BY piece DESC, position DESC) = 1"
+    return f"{_plain(rows)} QUALIFY {latest}"
+
+
+def _plain(rows: str) -> str:
+    return f"SELECT * EXCLUDE (piece, position) FROM ({rows})"
+
+
+def _within(spans: list[tuple[int, int]]) -> str:
+    first, last = (f"{list(ends)}[file_index::INTEGER + 1]" for ends in zip(*spans, strict=True))
+    return f"(epoch_ms(time) BETWEEN {first} AND {last})"
+
+
+def _branches(connection: DuckDBPyConnection, source: _Source, used: int) -> list[str]:
+    """`used` is how many of the stored records the last run found to be distinct."""
+    pieces = source.pieces
+    if used == sum(piece.rows for _, piece in pieces):
+        return [_plain(_rows(source, [piece for _, piece in pieces]))]
+    spanned = list(zip(pieces, _sole_spans(connection, source), strict=True))
+    branches = []
+    if sole := [(piece, span) for (_, piece), span in spanned if span[0] <= span[1]]:
+        files, spans = map(list, zip(*sole, strict=True))
+        branches.append(_plain(_rows(source, files, _within(spans))))
+    if shared := [(*item, span) for item, span in spanned if span != (item[1].first, item[1].last)]:
+        ranks, files, spans = map(list, zip(*shared, strict=True))
+        branches.append(_settled(source, _rows(source, files, f"NOT {_within(spans)}"), ranks))
+    return branches
+
+
+def _tabulated(manifest: Manifest, stored: StoredSource) -> bool:
+    """Whether the tables know all of a source's files, as they do not in the midst of a run."""
+    finished = datetime.fromisoformat(manifest.status.finished).timestamp() if manifest.status else 0
+    return all(entry.mtime_ns < finished * 1e9 for entry in stored.inputs)
+
+
+def _sources(store: Store, manifest: Manifest, kind: str) -> list[_Source]:
+    return [
+        _Source(store, keys, stored)
+        for keys in manifest.settings.get(kind, [])
+        if (stored := manifest.sources.get(keys["id"])) and stored.kind == kind
+    ]
+
+
+def record_files(store: Store, manifest: Manifest, kind: str) -> list[Path]:
+    sources = _sources(store, manifest, kind)
+    return [store.root / piece.path for source in sources for _, piece in source.pieces]
+
+
+def record_view(connection: DuckDBPyConnection, store: Store, manifest: Manifest, kind: str) -> str:
+    counts = f"SELECT split_part(source, '/', 1), sum(records) FROM {parquet([store.table('sources')])}"
+    used = dict(connection.sql(f"{counts} GROUP BY 1").fetchall())
+    branches = [_plain(_select(record_schemas()[kind], "NULL::VARCHAR"))]
+    for source in _sources(store, manifest, kind):
+        if source.pieces:
+            known = used.get(source.keys["id"], 0) if _tabulated(manifest, source.stored) else 0
+            branches += _branches(connection, source, known)
+    return " UNION ALL ".join(f"({branch})" for branch in branches)
