@@ -10,6 +10,7 @@ from radiostats.simulate.rain import Cell, rain_rate
 from radiostats.simulate.span import DAY_S, MINUTE_S, Span, outages, running
 
 LENGTH_KM = 15.4
+GAIN_DRIFT_DB = 0.1  # the receivers lose gain in the warmth of the afternoon
 SEGMENTS = 22  # 0.7 km each, well under a shower's radius
 
 
@@ -44,7 +45,8 @@ def links_text(span: Span, cells: list[Cell]) -> Iterator[str]:
         kept = running(time_s, down)
         rate = rain_rate(cells, first_s, end_s, position_km)[kept]
         vapour = _vapour(span, time_s[kept])
-        levels = [[f"{dbm:.1f}" for dbm in _level(link, rate, vapour).tolist()] for link in LINKS]
+        warmth = GAIN_DRIFT_DB * np.cos(2 * np.pi * (time_s[kept] / DAY_S - 14 / 24))
+        levels = [[f"{dbm:.1f}" for dbm in _level(link, rate, vapour, warmth).tolist()] for link in LINKS]
         yield "".join(",".join(row) + "\n" for row in zip(span.stamps(time_s[kept]), *levels, strict=True))
 
 
@@ -54,6 +56,6 @@ def _vapour(span: Span, time_s: IntArray) -> FloatArray:
     return (0.3 + 0.7 * span.summer(time_s)) * np.interp(time_s / DAY_S, np.arange(span.days + 1), weather)
 
 
-def _level(link: Link, rate_mm_per_h: FloatArray, vapour: FloatArray) -> FloatArray:
+def _level(link: Link, rate_mm_per_h: FloatArray, vapour: FloatArray, drift_db: FloatArray) -> FloatArray:
     rain_db: FloatArray = link.a * LENGTH_KM * np.mean(rate_mm_per_h**link.b, axis=1)
-    return np.maximum(link.clear_dbm - link.vapour_db * vapour - rain_db, link.floor_dbm)
+    return np.maximum(link.clear_dbm - link.vapour_db * vapour - drift_db - rain_db, link.floor_dbm)
