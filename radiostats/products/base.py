@@ -157,7 +157,7 @@ class Product(ABC, Generic[S]):
 
 def coverage(outcome: Outcome, spans: Periods, valid_ms: AnyArray, first: int, last: int, end: int) -> None:
     """Fill in the outcome's span and its `coverage` table from each month's valid time."""
-    valid, length = spans.total(valid_ms), spans.total(spans.length_ms)
+    valid, length = spans.total(valid_ms), spans.calendar_ms.copy()
     length[0] = end - first
     # A month's last sample may hold into the next one.
     percent = np.minimum(100 * valid / length, 100)

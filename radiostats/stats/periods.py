@@ -62,6 +62,7 @@ class Periods:
     names: list[str]
     members: BoolArray  # period by month
     by_time_of_day: BoolArray  # which periods the tables split by hour
+    calendar_ms: IntArray  # of each period: a year in full, the others by their months in the run
 
     def total(self, by_month: AnyArray) -> FloatArray:
         """Sums over each period's months, along the first axis."""
@@ -101,7 +102,10 @@ def _periods(first: int, last: int, zone: str, seasons: tuple[tuple[str, tuple[s
     rows += [(name, np.isin(months % 12, [MONTH_NAMES.index(m) for m in own]), True) for name, own in seasons]
     names, members, split = zip(*(row for row in rows if row[1].any()), strict=True)
     length = np.diff([month_start(month, zone) for month in range(first, last + 2)])
-    return Periods(months, length, list(names), np.array(members), np.array(split))
+    calendar = np.array([length[member].sum() for member in members])
+    years = np.diff([month_start(12 * year, zone) for year in range(first // 12, last // 12 + 2)])
+    calendar[1 : 1 + len(years)] = years
+    return Periods(months, length, list(names), np.array(members), np.array(split), calendar)
 
 
 def periods(first: int, last: int, zone: str, seasons: Mapping[str, Sequence[str]]) -> Periods:
