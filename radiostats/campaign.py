@@ -17,6 +17,7 @@ from radiostats.settings import Settings, Source, Zone
 from radiostats.stats.periods import MONTH_NAMES
 
 FILE_NAME = "campaign.toml"
+_EXCLUDE = '[["2024-07-01", "2024-07-02"]]'
 
 
 def _seasons(seasons: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -75,7 +76,11 @@ class Campaign:
 
 def _explain(error: ValidationError) -> str:
     first = error.errors()[0]
-    key = "".join(f"{part}: " for part in first["loc"][:1])
+    # Only these keys hold tables; under the others, the rest of the place is pydantic's own.
+    depth = 2 if first["loc"][:1] in (("seasons",), ("columns",), ("units",)) else 1
+    key = "".join(f"{part}: " for part in first["loc"][:depth])
+    if key == "exclude: ":
+        return f"exclude: {first['input']} does not fit [from, to] pairs such as {_EXCLUDE}."
     if first["type"] == "missing" and len(first["loc"]) == 1:
         return f'the key "{first["loc"][0]}" is missing.'
     message = first["msg"].removeprefix("Value error, ")

@@ -49,4 +49,8 @@ def settle(
     last = np.append(starts[1:], len(rows)) - 1
     winner = last[group_index(starts, len(rows))]
     overruled = np.logical_or.reduce([_differ(column, column[winner]) for column in values.values()])
+    for column in values.values():
+        if column.dtype.kind == "i":  # a level that the winner lacks comes from a record that agrees with it
+            donors = np.flatnonzero((column[winner] == NO_VALUE) & (column != NO_VALUE) & ~overruled)
+            column[winner[donors]] = column[donors]
     return Settled(rows[last], {name: column[last] for name, column in values.items()}, rows[overruled])

@@ -54,4 +54,5 @@ def unavailable(runs: Spans, valid: Spans) -> Spans:
     ends = np.append(ends, len(runs) - 1)
     last = ends[np.searchsorted(ends, long)]
     opens = np.append(True, last[1:] != last[:-1])
-    return Spans(runs.start[long[opens]], runs.end[last[opens]])
+    end, missing = runs.end[last[opens]], valid.end[stretch[last[opens]] - 1]
+    return Spans(runs.start[long[opens]], np.where(missing - end < _OUTAGE, missing, end))

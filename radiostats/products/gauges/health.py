@@ -17,6 +17,8 @@ def symptoms(month: Month[GaugeSource], rain: Rain) -> Summary:
     steady = 0
     if len(rain.rate):
         starts = group_starts(rain.rate)
+        if month.interval == EVENTS:  # whose dry minutes are the gaps between its spans
+            starts = np.union1d(starts, rain.spans.run_starts())
         long = (rain.rate[starts] > 0) & (np.diff(starts, append=len(rain.rate)) >= _STUCK_SAMPLES)
         steady = int(np.add.reduceat(rain.spans.length, starts)[long].max(initial=0))
     value = month.values["rain"][month.own]

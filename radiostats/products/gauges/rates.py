@@ -7,12 +7,14 @@ import numpy as np
 from radiostats.arrays import BoolArray, FloatArray, IntArray, expand, hundredths
 from radiostats.clock import HOUR, MINUTE, YEAR
 from radiostats.products.base import Month, Setting
+from radiostats.products.gauges.counter import dropouts, increments
 from radiostats.products.gauges.settings import GaugeSource
 from radiostats.stats.timeline import Spans, holds, without
 
 EVENTS = 0  # the interval of a log that has a record for each tip
 LONGEST_SPREAD = 30 * MINUTE
 _IMPOSSIBLE = "more rain than has ever fallen in such an interval"
+_DROPOUT = "a dropout: the count falls, and then jumps back to where it was"
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,11 @@ def excluded_minutes(setting: Setting[GaugeSource]) -> Spans:
     )
 
 
-def _increments(count: FloatArray) -> FloatArray:
-    """The rain since the record before. A fall to under half is a reset; a smaller one is no rain."""
-    rise = np.diff(count, prepend=count[:1])
-    return np.where(count < -rise, count, np.maximum(rise, 0)).round(6)
+def _counted(month: Month[GaugeSource]) -> tuple[IntArray, FloatArray]:
+    """The stamps of a running count, and the rain since the one before."""
+    lost = dropouts(month.values["rain"])
+    month.reject(lost, _DROPOUT)
+    return month.time[~lost], increments(month.values["rain"][~lost])
 
 
 def _in_month(
@@ -64,24 +67,25 @@ def _from_intervals(month: Month[GaugeSource]) -> Rain:
 
 
 def _from_periodic_count(month: Month[GaugeSource]) -> Rain:
-    time, mm = month.time, _increments(month.values["rain"])
+    time, mm = _counted(month)
     step = np.diff(time, prepend=time[0] - month.interval)
     possible = _possible(mm, step)
-    month.reject(~possible, _IMPOSSIBLE)
-    timed = 2 * step <= 3 * month.interval
+    month.reject(np.isin(month.time, time[~possible]), _IMPOSSIBLE)
+    timed, excluded = 2 * step <= 3 * month.interval, month.setting.excluded
     # What fell during a gap adds to the total, but has no rate.
-    unplaced = (mm * (possible & ~timed & ~month.setting.excluded.contain(time)))[month.own].sum()
+    gaps = possible & ~timed & (excluded.time_before(time) == excluded.time_before(time - step))
+    unplaced = (mm * gaps)[slice(*np.searchsorted(time, month.bounds))].sum()
     rows = np.flatnonzero((timed & possible)[1:]) + 1
-    spans, kept = without(Spans(time[rows - 1], time[rows]), month.setting.excluded)
+    spans, kept = without(Spans(time[rows - 1], time[rows]), excluded)
     return _in_month(month, spans, mm[rows][kept], mm[rows][kept] * HOUR / month.interval, float(unplaced))
 
 
 def _from_events(month: Month[GaugeSource]) -> Rain:
-    mm = month.values["rain"] if month.setting.records == "tips" else _increments(month.values["rain"])
+    time, mm = (month.time, month.values["rain"]) if month.setting.records == "tips" else _counted(month)
     possible, excluded = _possible(mm, MINUTE), excluded_minutes(month.setting)
-    month.reject(~possible, _IMPOSSIBLE)
-    tips = (mm > 0) & possible & ~excluded.contain(month.time)
-    time, mm = month.time[tips], mm[tips]
+    month.reject(np.isin(month.time, time[~possible]), _IMPOSSIBLE)
+    tips = (mm > 0) & possible & ~excluded.contain(time)
+    time, mm = time[tips], mm[tips]
     since = np.append(time[:1], time[:-1])
     spread = (
         (since < time)

@@ -23,6 +23,8 @@ def _reference(value: Any) -> Any:
         raise ValueError(
             f'"{value}" is neither a clear-sky level in dBm nor a method. {suggest(value, _REFERENCES)}'
         )
+    if not isinstance(value, str) and (type(value) not in (int, float) or not -200 <= value <= 100):
+        raise ValueError(f"a clear-sky level is a number from -200 to 100 dBm, not {value!r}")
     return value
 
 
@@ -54,6 +56,8 @@ class LinkSource(Source):
     def _check_trigger(self) -> Self:
         if (self.trigger_dbm is None) != (self.idle_interval_s is None):
             raise ValueError("a triggered log needs both trigger_dbm and idle_interval_s")
+        if self.idle_interval_s is not None and self.idle_interval_s < (self.interval_s or 1):
+            raise ValueError("idle_interval_s must be the longer step; interval_s is the one while triggered")
         if self.floor_dbm is not None and self.trigger_dbm is not None and self.floor_dbm >= self.trigger_dbm:
             raise ValueError("floor_dbm must lie below trigger_dbm")
         return self
