@@ -1,0 +1,123 @@
+"""ITU's digital maps and slant-path models, from the optional package ``itur``.
+
+Nothing else imports it. Every call passes single numbers, since its array calls give wrong results.
+"""
+
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radiostats.arrays import FloatArray
+from radiostats.errors import RadiostatsError
+from radiostats.physics.validity import between, not_negative, outside, percentage, positive, warn
+
+# The percentages for which P.453 has a map of the gradient that is not exceeded.
+_GRADIENT_MAPS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99, 99.5, 99.8, 99.9)
+
+
+def available() -> bool:
+    return find_spec("itur") is not None
+
+
+def _model(number: int) -> Any:
+    if not available():
+        raise RadiostatsError(
+            "ITU's maps, P.618 and P.1623 need the package itur, which is not installed. "
+            "Install it with: pip install 'radiostats[maps]'"
+        )
+    with np.errstate():  # importing it switches off numpy's warnings for the whole process
+        return import_module(f"itur.models.itu{number}")
+
+
+def _each(function: Callable[..., Any], *arguments: ArrayLike) -> FloatArray:
+    def one(*numbers: float) -> float:
+        if np.isnan(numbers).any():
+            return np.nan
+        result = function(*map(float, numbers))
+        return float(np.asarray(getattr(result, "value", result)).item())
+
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # the callers check the ranges themselves
+        return np.asarray(np.vectorize(one, otypes=[float])(*arguments))
+
+
+def _site(latitude: ArrayLike, longitude: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    return between("The latitude", latitude, -90, 90), between("The longitude", longitude, -180, 360)
+
+
+def rain_rate(latitude: ArrayLike, longitude: ArrayLike, exceeded_percent: ArrayLike) -> FloatArray:
+    """The one-minute rate exceeded for a share of the average year, in mm/h (ITU-R P.837-7)."""
+    rates = _each(_model(837).rainfall_rate, *_site(latitude, longitude), percentage(exceeded_percent))
+    return np.where(rates < 1e-4, 0.0, rates)  # its root search stops just short of 0
+
+
+def gradient(latitude: ArrayLike, longitude: ArrayLike, exceeded_percent: ArrayLike) -> FloatArray:
+    """The 0-65 m gradient exceeded for a share of the year, in N/km (ITU-R P.453-13). At 99 % it is dN1.
+
+    NaN for a percentage that has no map.
+    """
+    below = np.round(100 - percentage(exceeded_percent), 6)
+    if not np.all(mapped := np.isin(below, _GRADIENT_MAPS)):
+        warn(f"P.453 has gradient maps for {', '.join(map(str, _GRADIENT_MAPS))} % only.")
+    return _each(_model(453).DN65, *_site(latitude, longitude), np.where(mapped, below, np.nan))
+
+
+def slant_attenuation(
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    frequency_ghz: ArrayLike,
+    elevation_deg: ArrayLike,
+    tilt_deg: ArrayLike,
+    exceeded_percent: ArrayLike,
+    r001_mm_per_h: ArrayLike,
+    altitude_m: ArrayLike,
+) -> FloatArray:
+    """Rain attenuation on an Earth-space path, in dB (ITU-R P.618-13, with the rain height of P.839-4).
+
+    It warns above 55 GHz, and is NaN outside 0.001 to 5 % and 1 to 1000 GHz. It is 0 without rain, and for a
+    station above the rain height.
+    """
+    site, percent = _site(latitude, longitude), percentage(exceeded_percent)
+    frequency, rate = positive("The frequency", frequency_ghz), not_negative("The rain rate", r001_mm_per_h)
+    elevation = positive("The elevation", between("The elevation", elevation_deg, 0, 90))
+    outside("P.618's rain model", frequency, 1, 55, "GHz")
+    unknown = outside("P.618's rain model", percent, 0.001, 5, "%") | (frequency < 1) | (frequency > 1000)
+    altitude_km = np.asarray(altitude_m, np.float64) / 1000
+    dry = (rate == 0) | (altitude_km >= _each(_model(839).rain_height, *site))
+    arguments = *site, frequency, elevation, altitude_km, percent, rate, tilt_deg
+    return np.where(unknown, np.nan, np.where(dry, 0.0, _each(_model(618).rain_attenuation, *arguments)))
+
+
+def ground_altitude(latitude: ArrayLike, longitude: ArrayLike) -> FloatArray:
+    """The ground's height above sea level, in m (ITU-R P.1511-2)."""
+    return 1000 * _each(_model(1511).topographic_altitude, *_site(latitude, longitude))
+
+
+def fade_durations(
+    duration_s: ArrayLike,
+    threshold_db: ArrayLike,
+    elevation_deg: ArrayLike,
+    frequency_ghz: ArrayLike,
+    faded_s: ArrayLike,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Fades on an Earth-space path that last longer than a duration (ITU-R P.1623-1).
+
+    Gives their share of all fades, their share of the faded time, and their number in `faded_s` seconds
+    beyond the threshold. It warns outside 10 to 50 GHz and 5 to 60°, and is NaN under 1 s.
+    """
+    duration, frequency = positive("The duration", duration_s), positive("The frequency", frequency_ghz)
+    elevation = positive("The elevation", between("The elevation", elevation_deg, 0, 90))
+    outside("P.1623", frequency, 10, 50, "GHz")
+    outside("P.1623", elevation, 5, 60, "degrees of elevation")
+    duration = np.where(outside("P.1623", duration, 1, np.inf, "s"), np.nan, duration)
+    model, link = _model(1623), (duration, positive("The threshold", threshold_db), elevation, frequency)
+    return (
+        _each(model.fade_duration_probability, *link),
+        _each(model.fade_duration_cummulative_probability, *link),
+        _each(model.fade_duration_number_fades, *link, not_negative("The faded time", faded_s)),
+    )

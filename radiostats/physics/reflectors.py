@@ -1,0 +1,150 @@
+"""Passive repeaters and periscope antennas (Dumania 1969, sections 6 to 8).
+
+Each gain is in dB against the same two antennas facing each other in free space, over the sum of the two
+legs. An area is the aperture that the wave sees (`projected_area`), taken as a circle in the near field.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radiostats.arrays import FloatArray
+from radiostats.physics.apertures import free_space_loss, wavelength_m
+from radiostats.physics.validity import between, not_negative, positive, warn
+
+DISH_TAPER = 0.684  # the rim is lit 10 dB less than the centre
+_MOST_NODES = 2000
+_WIDEST_ANGLE = 0.25  # radii over distance; the paper corrects for it with a figure that is lost
+
+
+def projected_area(area_m2: ArrayLike, deflection_deg: ArrayLike) -> FloatArray:
+    """``S sin(α / 2)``, in m², of a mirror that turns the beam by α: 180° sends it back (section 7.1)."""
+    turn = positive("The deflection", between("The deflection", deflection_deg, 0, 180))
+    return positive("The area", area_m2) * np.sin(np.radians(turn) / 2)
+
+
+def near_field_parameter(area_m2: ArrayLike, distance_m: ArrayLike, frequency_ghz: ArrayLike) -> FloatArray:
+    """``m = 2 S / (λ d)`` (eq. 17a). Under 1, the wave on the reflector is as good as plane."""
+    distance = positive("The distance", distance_m)
+    return 2 * positive("The area", area_m2) / (wavelength_m(frequency_ghz) * distance)
+
+
+def reduced_length_km(first_km: ArrayLike, second_km: ArrayLike) -> FloatArray:
+    """``d1 d2 / (d1 + d2)``: the one distance that sets a passive repeater's gain."""
+    return 1 / (1 / positive("A leg", first_km) + 1 / positive("A leg", second_km))
+
+
+def _efficiency(m: float, ratio: float, taper: float, curved: bool) -> float:
+    from scipy.special import j0, roots_legendre
+
+    # Gauss-Legendre needs a node for every two radians that the integrand turns; this is twice that.
+    nodes = 24 + m * (ratio + max(1, ratio**2) / 2)
+    if not nodes <= _MOST_NODES:
+        return np.nan
+    roots, weights = roots_legendre(int(nodes))
+    r = (roots + 1) / 2
+    rings = r * weights / 2
+    lit = rings * (1 - taper * r**2)
+    antenna = lit * np.exp(-0.5j * m * (ratio * r) ** 2)
+    mirror = rings if curved else rings * np.exp(-0.5j * m * r**2)
+    return float(abs(m * (mirror @ j0(m * ratio * np.outer(r, r)) @ antenna) / lit.sum()) ** 2)
+
+
+def periscope_efficiency(
+    m: ArrayLike, radius_ratio: ArrayLike, taper: ArrayLike = DISH_TAPER, *, curved: bool = False
+) -> FloatArray:
+    """Power through a reflector, over the power with the antenna in the reflector's place (section 6.1).
+
+    ``|m ∬ ρ r A(r) J0(m l ρ r) exp(-j m (ρ² + l² r²) / 2) dρ dr / ∫ r A(r) dr|²``, from 0 to 1, where l is
+    the antenna's radius over the reflector's and ``A = 1 - K r²`` its illumination. A `curved` reflector, a
+    paraboloid with the antenna at its focus, cancels the phase in ρ². NaN if m is in the thousands.
+    """
+    given = (
+        positive("m", m),
+        not_negative("The radius ratio", radius_ratio),
+        between("The taper", taper, 0, 1),
+    )
+    with np.errstate(invalid="ignore"):
+        efficiency = np.asarray(np.vectorize(_efficiency, otypes=[float])(*given, curved))
+    if np.any(np.isnan(efficiency) & ~np.isnan(given[0] + given[1] + given[2])):
+        warn("The reflector is too near for the periscope integral. Check the units of the sizes.")
+    return efficiency
+
+
+def periscope_gain(
+    area_m2: ArrayLike,
+    antenna_diameter_m: ArrayLike,
+    distance_m: ArrayLike,
+    frequency_ghz: ArrayLike,
+    taper: ArrayLike = DISH_TAPER,
+    *,
+    curved: bool = False,
+) -> FloatArray:
+    """What a reflector adds to the gain of the antenna that lights it, in dB (eq. 16).
+
+    It warns where the two radii together pass a quarter of the distance: the integral takes angles as small.
+    """
+    m = near_field_parameter(area_m2, distance_m, frequency_ghz)
+    radius = np.sqrt(positive("The area", area_m2) / np.pi)
+    antenna_radius = not_negative("The antenna's diameter", antenna_diameter_m) / 2
+    if np.any(radius + antenna_radius > _WIDEST_ANGLE * positive("The distance", distance_m)):
+        warn("The periscope integral holds where the distance is at least four times the sum of the radii.")
+    return 10 * np.log10(periscope_efficiency(m, antenna_radius / radius, taper, curved=curved))
+
+
+def reflector_gain(
+    area_m2: ArrayLike,
+    first_km: ArrayLike,
+    second_km: ArrayLike,
+    frequency_ghz: ArrayLike,
+    antenna_diameter_m: ArrayLike = 0.0,
+) -> FloatArray:
+    """One flat reflector, in dB: ``(S / (λ d))²`` with the reduced length d, in the far field (eq. 42).
+
+    That formula grows without bound near an antenna, so the periscope integral, which tends to it, serves
+    at every distance. In the near field the nearer antenna's diameter matters; it warns if that is left at 0.
+    """
+    reduced_km = reduced_length_km(first_km, second_km)
+    diameter = not_negative("The antenna's diameter", antenna_diameter_m)
+    if np.any((near_field_parameter(area_m2, 1000 * reduced_km, frequency_ghz) > 1) & (diameter == 0)):
+        warn("The reflector is in the near field (m > 1), and the nearer antenna is taken as a point.")
+    # Seen from the far end, the antenna shrinks by the ratio of the far leg to the whole path.
+    seen_diameter = diameter * reduced_km / np.minimum(first_km, second_km)
+    return periscope_gain(area_m2, seen_diameter, 1000 * reduced_km, frequency_ghz)
+
+
+def reflector_pair_gain(
+    areas_m2: tuple[ArrayLike, ArrayLike],
+    spacing_m: ArrayLike,
+    first_km: ArrayLike,
+    second_km: ArrayLike,
+    frequency_ghz: ArrayLike,
+    antenna_diameter_m: ArrayLike = 0.0,
+) -> FloatArray:
+    """Two flat reflectors, in dB: one as a lone reflector, and as the uniform antenna of the other (eq. 53).
+
+    The smaller is taken first, so that both directions agree. Holds where the pair is in the far field of
+    both stations, and warns elsewhere.
+    """
+    smaller, larger = positive("The area", np.minimum(*areas_m2)), np.maximum(*areas_m2)
+    reduced_m = 1000 * reduced_length_km(first_km, second_km)
+    if np.any(near_field_parameter(smaller, reduced_m, frequency_ghz) > 1):
+        warn("The pair is in a station's near field (m > 1): its first reflector is not lit uniformly.")
+    coupling = periscope_gain(larger, 2 * np.sqrt(smaller / np.pi), spacing_m, frequency_ghz, taper=0)
+    return reflector_gain(smaller, first_km, second_km, frequency_ghz, antenna_diameter_m) + coupling
+
+
+def back_to_back_gain(
+    gains_dbi: tuple[ArrayLike, ArrayLike],
+    first_km: ArrayLike,
+    second_km: ArrayLike,
+    frequency_ghz: ArrayLike,
+    loss_db: ArrayLike = 0.0,
+) -> FloatArray:
+    """Two joined antennas, in dB: their gains, less the feeder and the reduced length's free space (eq. 35).
+
+    NaN above -6 dB, which is m = 1: the repeater is then in a station's near field.
+    """
+    lossless = np.add(*gains_dbi) - free_space_loss(reduced_length_km(first_km, second_km), frequency_ghz)
+    if np.any(lossless > -6):
+        warn("The repeater is in a station's near field, where antenna gains do not hold.")
+    return np.where(lossless > -6, np.nan, lossless - not_negative("The loss", loss_db))

@@ -1,0 +1,55 @@
+"""What every model does with input that it was not made for.
+
+An impossible value raises `RadiostatsError`. A possible one outside a model's range gives an
+`OutsideRangeWarning`, and NaN where the formula would give nonsense. NaN in gives NaN out, in silence.
+"""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radiostats.arrays import BoolArray, FloatArray
+from radiostats.errors import RadiostatsError
+
+
+class OutsideRangeWarning(UserWarning):
+    """A model was used outside the range for which its source gives it."""
+
+
+def _refuse(name: str, values: FloatArray, bad: BoolArray, rule: str) -> FloatArray:
+    if np.any(wrong := bad | np.isinf(values)):
+        raise RadiostatsError(f"{name} is {values[wrong].flat[0]:g}. Give a finite number {rule}.")
+    return values
+
+
+def positive(name: str, values: ArrayLike) -> FloatArray:
+    numbers = np.asarray(values, np.float64)
+    return _refuse(name, numbers, numbers <= 0, "above 0")
+
+
+def not_negative(name: str, values: ArrayLike) -> FloatArray:
+    numbers = np.asarray(values, np.float64)
+    return _refuse(name, numbers, numbers < 0, "of 0 or more")
+
+
+def between(name: str, values: ArrayLike, low: float, high: float) -> FloatArray:
+    numbers = np.asarray(values, np.float64)
+    return _refuse(name, numbers, (numbers < low) | (numbers > high), f"from {low:g} to {high:g}")
+
+
+def percentage(values: ArrayLike) -> FloatArray:
+    numbers = np.asarray(values, np.float64)
+    return _refuse("The percentage", numbers, (numbers <= 0) | (numbers > 100), "above 0 and up to 100")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, OutsideRangeWarning, stacklevel=3)
+
+
+def outside(model: str, values: FloatArray, low: float, high: float, unit: str) -> BoolArray:
+    """Which values lie outside the model's range. Warns if any does."""
+    beyond = np.asarray((values < low) | (values > high))
+    if beyond.any():
+        warn(f"{model} holds from {low:g} to {high:g} {unit}, not at {values[beyond].flat[0]:.4g}.")
+    return beyond
