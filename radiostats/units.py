@@ -56,21 +56,7 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "flag": {"1": (1, 0, "")},
 }
 # Units of things that look like ours and are not, such as specific humidity.
-_FOREIGN = {
-    "g/kg",
-    "gkg",
-    "gkg-1",
-    "kg/kg",
-    "kgkg-1",
-    "g/m3",
-    "gm3",
-    "gm-3",
-    "ppmv",
-    "mv",
-    "volts",
-    "dbuv",
-    "dbμv",
-}
+_FOREIGN = "g/kg gkg gkg-1 kg/kg kgkg-1 g/m3 gm3 gm-3 ppmv mm/day mm/d mv volts dbuv dbμv"
 
 
 @lru_cache(maxsize=4096)
@@ -87,7 +73,7 @@ _SPELLINGS = {
     }
     for quantity, units in _UNITS.items()
 }
-_ALL_SPELLINGS = _FOREIGN.union(*_SPELLINGS.values())
+_ALL_SPELLINGS = set(_FOREIGN.split()).union(*_SPELLINGS.values())
 
 
 def known_units(quantity: str) -> list[str]:
@@ -96,7 +82,7 @@ def known_units(quantity: str) -> list[str]:
 
 def find_unit(text: str, quantity: str) -> str | None:
     """Our name for the unit that `text` spells, if it is one of this quantity."""
-    return _SPELLINGS[quantity].get(_plain(text))
+    return _SPELLINGS[quantity].get(re.sub(r"/\d+min$", "", _plain(text)))  # mm/10min is an amount
 
 
 def is_unit(text: str) -> bool:

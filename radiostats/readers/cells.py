@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from radiostats.arrays import IntArray
+from radiostats.arrays import BoolArray, IntArray
 from radiostats.errors import UnreadableError
 from radiostats.readers import kernel, limits
 from radiostats.readers.batch import Fault
@@ -50,8 +50,11 @@ class CellReader:
         block = lines.block
         if self.shape.separator == BLANKS or b"#" in block or max(self.types) >= self.shape.width:
             return None
+        named = len(self.shape.headings)
+        # A cell after the last heading has to be empty, or the row may be shifted.
+        types = self.types | ({named: pa.null()} if named < self.shape.width else {})
         if self.decimal == "." and kernel.is_worthwhile(block):
-            plain = kernel.parse_block(block, self.shape.separator, self.shape.width, self.types)
+            plain = kernel.parse_block(block, self.shape.separator, self.shape.width, types)
             if plain:
                 return Rows(lines, np.arange(lines.first, lines.first + len(plain[min(plain)])), plain, [])
         try:
@@ -64,8 +67,8 @@ class CellReader:
                 ),
                 csv.ParseOptions(delimiter=self.shape.separator, ignore_empty_lines=False),
                 csv.ConvertOptions(
-                    column_types={str(column): type_ for column, type_ in self.types.items()},
-                    include_columns=[str(column) for column in self.types],
+                    column_types={str(column): type_ for column, type_ in types.items()},
+                    include_columns=[str(column) for column in types],
                     null_values=["", "NaN", "NAN", "NA", "M"],
                     decimal_point=self.decimal,
                     check_utf8=False,
@@ -85,13 +88,22 @@ class CellReader:
             return None
         return Rows(lines, np.arange(lines.first, lines.first + len(table)), cells, [])
 
+    def _comments(self, lines: pa.Array) -> BoolArray:
+        """A spreadsheet's #N/A is no comment, and neither is an id such as #12."""
+        marked = mask(pc.match_substring_regex(lines, f"^({'|'.join(COMMENTS)})"))
+        if not marked.any():
+            return marked
+        id_first = self.types.get(0) == pa.string() and next(iter(self.types)) != 0
+        return marked & ~mask(
+            pc.match_substring_regex(lines, "^#(N/A|REF!|VALUE!" + "|[0-9]" * id_first + ")")
+        )
+
     def _tolerant(self, lines: Lines) -> Rows:
         shape, text = self.shape, lines.all
         trimmed = pc.utf8_trim_whitespace(text)
         skipped = mask(pc.is_in(trimmed, pa.array(shape.header_lines, pa.string())))
         skipped |= mask(pc.equal(pc.utf8_trim(trimmed, f'{shape.separator} \t"'), ""))
-        for mark in COMMENTS:
-            skipped |= mask(pc.starts_with(trimmed, mark))
+        skipped |= self._comments(trimmed)
         kept = np.flatnonzero(~skipped)
         text, separator = text.take(kept), shape.separator
         if separator == BLANKS:

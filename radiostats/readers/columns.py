@@ -8,6 +8,7 @@ from itertools import pairwise
 from radiostats.errors import UnreadableError
 from radiostats.readers.batch import NoRecordsError
 from radiostats.readers.headers import TIME_ALIASES, words_of
+from radiostats.readers.metadata import fact_of
 from radiostats.readers.sample import Sample
 from radiostats.readers.time_columns import time_columns
 from radiostats.schema import record_schemas
@@ -35,6 +36,7 @@ class ColumnMap:
     values: list[Pair]  # by series: one unnamed entry, or one for each of a wide table's
     ids: list[int]
     profile: int | None
+    left_out: list[int]  # columns that may be further series
 
 
 @cache
@@ -53,6 +55,9 @@ def _id_columns(sample: Sample, time: list[int]) -> list[int]:
     schema = sample.options.schema
     stamps_repeat = 2 * _row_keys(sample, time) <= len(sample.rows)
 
+    def is_filled(column: int) -> bool:  # "M" and "NA" are empty values, but good ids
+        return any(any(row[column : column + 1]) for row in sample.rows)
+
     def numbers_the_rows(column: int) -> bool:
         cells = sample.cells(column)
         return sample.headings[column].name == "id" and len(set(cells)) == len(cells) and not stamps_repeat
@@ -64,7 +69,7 @@ def _id_columns(sample: Sample, time: list[int]) -> list[int]:
 
     found = sample.named(schema.id_aliases)[:1] + sample.named(schema.sub_id_aliases)[:1]
     found = sample.take([column for column in found if not measures(column)])
-    found = [column for column in found if sample.cells(column) and not numbers_the_rows(column)]
+    found = [column for column in found if is_filled(column) and not numbers_the_rows(column)]
     if not found and stamps_repeat and schema.sole_value:  # a label that tells rows of one time apart
         labels = (column for column in sample.free if not sample.holds_numbers(column))
         unique = [column for column in labels if _row_keys(sample, [*time, column]) == len(sample.rows)]
@@ -189,6 +194,26 @@ def _value_columns(sample: Sample, given: Found) -> list[Pair]:
     return [("", {ours: found[ours][0] for ours in schema.columns if ours in found})]
 
 
+def _left_out(sample: Sample, values: list[Pair]) -> list[int]:
+    """Beside "rain", a "rain2"; beside a guessed column, any that is not plainly something else."""
+    schema, value = sample.options.schema, sample.options.schema.sole_value
+    if not value or value in sample.options.columns or value not in values[0][1]:
+        return []
+    name = sample.headings[values[0][1][value]].name
+    guessed = name not in [*schema.columns[value].aliases, "value"]
+    known = _OTHER_WORDS | _OTHER_NAMES | _EXTREMES | {"column", "1"}
+    used = {column for _, columns in values for column in columns.values()}
+    return [
+        column
+        for column in sample.free
+        if column not in used
+        and (heading := sample.headings[column]).words
+        and sample.holds_numbers(column)
+        and (not known >= set(heading.words) if guessed else re.fullmatch(rf"{name}_?\d+", heading.name))
+        and not fact_of(heading)
+    ]
+
+
 def map_columns(sample: Sample) -> ColumnMap:
     schema = sample.options.schema
     given = {ours: columns for ours in schema.columns if (columns := sample.given(ours))}
@@ -198,4 +223,5 @@ def map_columns(sample: Sample) -> ColumnMap:
     sample.take([column for column in sample.named(TIME_ALIASES) if len(sample.free) > 1])
     profile = profile or sample.take(sample.named(schema.profile_aliases)[:1])
     ids = _id_columns(sample, time)
-    return ColumnMap(time, _value_columns(sample, given), ids, profile[0] if profile else None)
+    values = _value_columns(sample, given)
+    return ColumnMap(time, values, ids, profile[0] if profile else None, _left_out(sample, values))

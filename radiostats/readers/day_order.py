@@ -15,7 +15,9 @@ from radiostats.settings import ReadOptions
 
 
 def needs_day_order(cells: Iterable[str]) -> bool:
-    return any((match := fields_of(cell)) and "first" in match.groupdict() for cell in cells)
+    """Whether a fair share of the dates are in doubt; a lone one among ISO stamps is a garbled row."""
+    doubtful = ["first" in match.groupdict() for cell in cells if (match := fields_of(cell))]
+    return 4 * sum(doubtful) > len(doubtful)
 
 
 def _span(extremes: list[int]) -> int:

@@ -17,7 +17,7 @@ _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _STATISTICS = {"tot", "total", "sum", "avg", "mean", "smp"}
 # Abbreviations are used loosely (CET for summer time too), so a source's own timezone outranks them.
 ZONE_HOURS = {
-    "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "jst": 9, "aest": 10,
+    "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "bst": 1, "msk": 3, "jst": 9, "aest": 10,
     "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
 _ZONE = re.compile(
@@ -85,7 +85,7 @@ def heading(text: str, unit_below: str = "") -> Heading:
 
 def stated_zone(text: str, source_has_zone: bool) -> str | None:
     """The zone named in a time column's heading, or in a title line."""
-    for candidate in _ZONE.findall(text.replace("−", "-")):
+    for candidate in _ZONE.findall(re.sub(r"(?<=\d)[.,]5\b", ":30", text.replace("−", "-"))):
         try:
             return zone_name(candidate)
         except ValueError:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from radiostats.arrays import BoolArray, FloatArray, group_index, group_starts
+from radiostats.arrays import BoolArray, FloatArray, IntArray, group_index, group_starts
 from radiostats.clock import HOUR, MINUTE
 from radiostats.readers.batch import Batch
 
@@ -43,6 +43,15 @@ def other_height_unit(batch: Batch, name: str) -> str | None:
     return "km" if 5 < scale < 10 else "ft" if 20_000 < scale < 31_000 else None
 
 
+def _spikes(height: FloatArray, sounding: IntArray, time: IntArray) -> BoolArray:
+    """Lone false heights, under which the climb goes on. Left in, one would hide every level below it."""
+    spike = np.zeros(len(height), bool)
+    before, this, following, next_but_one = height[:-3], height[1:-2], height[2:-1], height[3:]
+    climbs = (before < following) & (following < next_but_one) & (next_but_one < this)
+    spike[1:-2] = climbs & (sounding[:-3] == sounding[3:]) & (time[1:-2] != time[2:-1])
+    return spike
+
+
 def gather(batch: Batch) -> tuple[Batch, BoolArray]:
     """The rows, each with its sounding's first time; and which of them are not on the way up."""
     keys = [labels.codes for labels in (batch.profile, batch.series) if labels]
@@ -54,7 +63,9 @@ def gather(batch: Batch) -> tuple[Batch, BoolArray]:
     height = _height(batch)
     # Ranks let one running maximum serve all soundings.
     rank = np.unique(np.nan_to_num(height, nan=-np.inf), return_inverse=True)[1] + sounding * len(batch)
+    spike = _spikes(height, sounding, batch.time)
+    rank[spike] = sounding[spike] * len(batch)
     highest = np.maximum.accumulate(rank)
     step = group_starts(sounding, batch.time)
     before = np.append(-1, highest)[step][group_index(step, len(batch))]
-    return replace(batch, time=batch.time[starts][sounding]), (rank <= before) & np.isfinite(height)
+    return replace(batch, time=batch.time[starts][sounding]), spike | ((rank <= before) & np.isfinite(height))

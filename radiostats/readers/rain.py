@@ -16,14 +16,14 @@ def _whole_numbers(batches: Iterator[Batch]) -> bool:
     return not any(((rain > 0) & (rain != 999.9) & (rain != np.floor(rain))).any() for rain in columns)
 
 
-def looks_like_counter(batch: Batch) -> bool:
-    """Whether the rain stands still above zero for most of the time, and otherwise rises."""
+def looks_like_counter(batch: Batch, records: str | None) -> bool:
+    """Whether the rain hardly ever falls but to zero. Amounts then also stand still for most of the time."""
     rain = batch.values["rain"]
-    if 2 * np.count_nonzero(rain) < len(rain):
-        return False
-    steps = np.diff(rain[np.argsort(batch.series.codes, kind="stable")] if batch.series else rain)
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    return 2 * (rises + falls) < len(steps) and max(rises, falls) >= 3 * max(min(rises, falls), 1)
+    wet = np.flatnonzero(rain > 0)
+    steps = np.diff(rain[wet[np.argsort(batch.series.codes[wet], kind="stable")] if batch.series else wet])
+    fewer, more = sorted((int((steps > 0).sum()), int((steps < 0).sum())))  # a file may run backwards
+    still = 2 * (fewer + more) < len(steps)
+    return more >= 5 * max(fewer, 1) and (still or records == "tips")
 
 
 def settle_rain(layout: Layout, options: ReadOptions, read_again: Callable[[], Iterator[Batch]]) -> None:

@@ -124,10 +124,12 @@ class Screen:
         for name, column in batch.values.items():
             if self.options.schema.columns[name].peak_at_least and np.isfinite(column).any():
                 self.tally.peaks[name] = max(self.tally.peaks.get(name, -np.inf), float(np.nanmax(column)))
-        if self.layout.records == "amounts" and not self.options.records and looks_like_counter(batch):
+        records = self.layout.records
+        unsure = records == "tips" or (records == "amounts" and not self.options.records)
+        if unsure and looks_like_counter(batch, records):
             self._warn(
-                "its rain hardly ever falls back, like a running count, but is read as amounts. "
-                + self.options.cure('records = "counter" (or "amounts")')
+                f"its rain hardly ever falls back, like a running count, but is read as {records}. "
+                + self.options.cure('records = "counter"')
             )
         several = batch.series is not None and len(batch.series.names) > 1
         previous = int(batch.time[0]) if self._previous is None or several else self._previous

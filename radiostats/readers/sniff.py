@@ -58,7 +58,7 @@ def _time_cell(cells: list[str], time_format: str | None) -> int | None:
     """Where a row's time begins: as a date, spread over several cells, or as a number."""
     # Wide tables have their time at one end or the other.
     columns = range(len(cells))
-    searched = [*columns[:_SEARCHED_CELLS], *columns[_SEARCHED_CELLS:][-2:]]
+    searched: list[int] = [*columns[:_SEARCHED_CELLS], *columns[_SEARCHED_CELLS:][-2:]]
     for column in searched:
         if stamp_kind(cells[column], time_format) in ("stamp", "date"):
             return column
@@ -151,10 +151,18 @@ def _below_header(lines: list[str], separator: str, count: int) -> tuple[list[st
         cells = [cell.strip("()[]") for cell in split(line.lstrip("#"), separator)]
         if any(cell != "1" and (is_number(cell) or re.match(r"\d+[-/.:]\d+[-/.:]", cell)) for cell in cells):
             return units, number
-        if not units and any(map(is_unit, cells)):
+        has_units = any(map(is_unit, cells))
+        if not (has_units or len(cells) == count or _is_comment(line)) and re.search(r"[^\W_]", line):
+            return units, number
+        if has_units and not units:
             # Between blanks the time may have no unit, or two, so the last unit is the last column's.
             units = ([""] * count + cells)[-count:] if separator == BLANKS else cells
     return units, len(lines)
+
+
+def _is_void(rows: list[list[str]], column: int) -> bool:
+    """Whether the column is only what follows a trailing separator."""
+    return 2 * sum(any(row[column : column + 1]) for row in rows) < len(rows)
 
 
 def _check_extra_cells(shape: Shape) -> None:
@@ -191,6 +199,8 @@ def sniff(lines: list[str], options: ReadOptions) -> Shape:
     if width == len(names) + 1 and time_name is not None and time_column == time_name + 1:
         headings.insert(0, heading(""))  # R leaves its column of row names unheaded
     sample = [cells for number, cells in (data or rows).items() if number >= skip][:_SAMPLE_ROWS]
+    while len(headings) > 2 and not headings[-1].text and _is_void(sample, len(headings) - 1):
+        headings.pop()
     preamble = [line.strip() for line in lines[:skip] if line.strip()]
     shape = Shape(separator, headings, sample, skip, preamble, width or len(names))
     _check_extra_cells(shape)

@@ -69,7 +69,7 @@ def _format_pattern(time_format: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _match(shape: bytes, time_format: str | None) -> re.Match[str] | None:
-    if len(shape) > _LONGEST:
+    if len(shape) > _LONGEST or time_format == "%s":
         return None
     text = shape.decode("latin-1")  # one character a byte, so that spans are byte positions
     for pattern in [_format_pattern(time_format).encode().decode("latin-1")] if time_format else _PATTERNS:
@@ -88,7 +88,7 @@ def _shape(cell: str) -> bytes:
 
 @lru_cache(maxsize=4096)
 def _shape_kind(shape: bytes, time_format: str | None) -> str | None:
-    if time_format and time_format != "%s" and _match(shape, time_format):
+    if time_format and _match(shape, time_format):
         return "stamp"
     if match := _match(shape, None):
         return "stamp" if match.groupdict().get("H") else "date"

@@ -19,10 +19,10 @@ from radiostats.readers.columns import ColumnMap, map_columns
 from radiostats.readers.day_order import needs_day_order, settle_day_order
 from radiostats.readers.headers import Heading, stated_zone
 from radiostats.readers.metadata import fact_of, series_metadata
-from radiostats.readers.numbers import decimal_mark, parse_numbers, to_numpy
+from radiostats.readers.numbers import decimal_mark, mask, parse_numbers, to_numpy
 from radiostats.readers.sample import Sample
 from radiostats.readers.stamps import StampStyle, checked_ms, from_calendar, from_numbers
-from radiostats.readers.time_columns import is_day_fraction
+from radiostats.readers.time_columns import is_clock_suffix, is_day_fraction
 from radiostats.settings import ReadOptions
 from radiostats.units import find_unit, is_unit
 
@@ -50,6 +50,18 @@ def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | Non
             + options.cure(f'columns = {{ {ours} = "..." }} or units')
         )
     return unit
+
+
+def _describe_time(layout: Layout, headings: list[Heading], options: ReadOptions) -> None:
+    text = " ".join(" ".join([heading.text, *heading.units[:1]]) for heading in headings)
+    layout.zone = stated_zone(text, options.timezone_is_set)
+    if layout.zone != stated_zone(text, True) and "/" in options.timezone:
+        layout.warnings.append(
+            f'its heading "{headings[0].text}" is taken for {layout.zone} all year. '
+            + options.cure(f'timezone = "{options.timezone}" (or "{layout.zone}")')
+        )
+    if {"end", "ende", "ending"} & set(headings[0].words):
+        layout.stamp = "end"
 
 
 def _text(column: pa.Array) -> pa.Array:
@@ -109,8 +121,11 @@ class Table:
         for ours, found in names.items():
             if texts := [headings[column].text for column in found]:
                 layout.columns[ours] = " + ".join(texts[:6]) + (" + ..." if len(texts) > 6 else "")
-        time_heading = " ".join(" ".join([headings[c].text, *headings[c].units[:1]]) for c in columns.time)
-        layout.zone = stated_zone(time_heading, options.timezone_is_set)
+        _describe_time(layout, [headings[column] for column in columns.time], options)
+        if columns.left_out:
+            listing = ", ".join(f'"{headings[column].text}"' for column in columns.left_out[:10])
+            cure = options.cure(f'columns = {{ {options.schema.sole_value} = ["..."] }}')
+            layout.warnings.append(f"its columns {listing} hold numbers too, and are not read. {cure}")
         facts = {fact: column for column in sample.free if (fact := fact_of(headings[column]))}
         numeric = [column for _, values in columns.values[:20] for column in values.values()]
         decimal = decimal_mark(cell for column in numeric for cell in sample.cells(column)[:60])
@@ -157,7 +172,11 @@ class Table:
             return find_unit(text, schema.quantity) == self.layout.units.get(ours, schema.unit)
 
         decimal = self.decimal if ours else None
-        return parse_numbers(column.cast(pa.string()), decimal, self.sample.options.missing, is_own_unit)
+        cells = column.cast(pa.string())
+        values, bad = parse_numbers(cells, decimal, self.sample.options.missing, is_own_unit)
+        if ours == "rain" and (values >= 1000).any():  # "1,016" among "0.2" is no sure thousand
+            bad |= (values >= 1000) & mask(pc.match_substring_regex(cells, r"^\s*\d{1,3}[.,]\d{3}\s*$"))
+        return values, bad
 
     def _stamps(self, columns: list[pa.Array]) -> tuple[IntArray, BoolArray | bool]:
         if len(columns) == 1 and pa.types.is_timestamp(columns[0].type):
@@ -179,13 +198,15 @@ class Table:
             return checked_ms(
                 np.where((days >= 0) & (days <= 1), np.rint(days * 86400), np.nan) * SECOND
             ), False
-        clock = pc.ascii_trim_whitespace(_joined([cells[at] for at in columns], ":"))
+        suffixes = [at for at in columns[1:] if is_clock_suffix(self.sample, at)]
+        clock = _joined([cells[at] for at in columns if at not in suffixes], ":")
+        clock = pc.ascii_trim_whitespace(_joined([clock, *(cells[at] for at in suffixes)], " "))
         time, zoned = StampStyle().parse(pc.binary_join_element_wise("1970-01-01T", clock, ""))
         return time, zoned if zoned.any() else False
 
     def _time(self, cells: Cells) -> tuple[IntArray, BoolArray | bool]:
         columns = self.columns.time
-        if len(columns) == 1 or self.style.time_format:
+        if len(columns) == 1 or self.style.time_format or is_clock_suffix(self.sample, columns[1]):
             return self._stamps([cells[at] for at in columns])
         if len(columns) > 2 and not self.sample.kinds[columns[0]]:
             fields = (np.nan_to_num(self._numbers(cells[at])[0]).clip(0, 1e4) for at in columns[:3])
@@ -200,7 +221,7 @@ class Table:
         names = series.names if series else [""]
         if self.layout.series.keys() >= set(names) or not readable.any():
             return
-        rows = np.flatnonzero(readable) if series else readable.argmax(keepdims=True)
+        rows = np.flatnonzero(readable) if series else np.array([readable.argmax()])
         codes = series.codes[rows] if series else np.zeros(1, np.int64)
         for code, at in zip(*np.unique(codes, return_index=True), strict=True):
             row = rows[at] % len(cells[self.columns.time[0]])

@@ -8,10 +8,10 @@ from radiostats.readers.headers import TIME_ALIASES
 from radiostats.readers.sample import Sample
 
 _CALENDAR = (
-    ("year", "yyyy", "yr", "jahr", "rok"), ("month", "mon", "mo", "monat"), ("day", "dd", "tag"),
+    ("year", "yyyy", "yy", "yr", "jahr", "rok"), ("month", "mon", "mo", "monat", "mm"), ("day", "dd", "tag"),
     ("hour", "hh", "hr", "stunde"), ("minute", "min", "mn", "mi"), ("second", "sec", "ss"),
 )  # fmt: skip
-_CLOCK_NAMES = ("time", "hhmm", "hhmmss", "zeit", "uhrzeit", "czas", "hora", "utc")
+_CLOCK_NAMES = ("time", "clock", "hhmm", "hhmmss", "zeit", "uhrzeit", "czas", "hora", "utc")
 _DATE_WORDS = {"date", "datum", "data", "fecha", "day", "datetime"}
 _MIDNIGHT = re.compile(r"[T_ ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$")
 _CURE = 'columns = { time = ["...", "..."] } and time_format'
@@ -24,14 +24,16 @@ def _rank(sample: Sample, column: int) -> int:
 
 def _best(sample: Sample, kind: str) -> list[int]:
     columns = (column for column in sample.free if sample.kinds[column] == kind)
-    return sorted(columns, key=lambda column: _rank(sample, column))[:1]
+    return sorted(columns, key=lambda at: (not sample.headings[at].has("utc"), _rank(sample, at)))[:1]
 
 
 def _fields(sample: Sample, names: tuple[tuple[str, ...], ...]) -> list[int]:
     """The columns of as many of these fields in a row as the table has."""
     columns: list[int] = []
     for aliases in names:
-        if not (found := sample.named(aliases)):
+        after_hh = bool(columns) and sample.headings[columns[-1]].name == "hh"  # else "mm" is the rain
+        found = [at for at in sample.named([*aliases, *["mm"] * after_hh]) if at not in columns]
+        if not found or not all(re.fullmatch(r"\d+([.,]0+)?", cell) for cell in sample.cells(found[0])[:5]):
             break
         columns += found[:1]
     return columns
@@ -55,7 +57,7 @@ def is_day_fraction(sample: Sample, column: int) -> bool:
 def _clock(sample: Sample) -> list[int]:
     if found := _best(sample, "clock") or _fields(sample, _CALENDAR[3:]):
         return found
-    for column in sample.named(_CLOCK_NAMES)[:1]:
+    for column in sample.named([*_CLOCK_NAMES, *_CALENDAR[3]])[:1]:
         cells = sample.cells(column)
         if sample.kinds[column] == "stamp" or not cells:
             break
@@ -93,8 +95,7 @@ def _first_column(sample: Sample) -> list[int]:
     return stamps or (dates if _best(sample, "clock") else []) or numbers[:1] or dates
 
 
-def time_columns(sample: Sample) -> list[int]:
-    """A stamp; a date and the time of day; or year, month, day and so on."""
+def _date_and_clock(sample: Sample) -> list[int]:
     chosen = sample.given("time")
     if len(chosen) > 1:
         return chosen
@@ -102,16 +103,38 @@ def time_columns(sample: Sample) -> list[int]:
         return _first_column(sample) + chosen
     calendar = _fields(sample, _CALENDAR)
     if not chosen and not _best(sample, "stamp") and len(calendar) > 2 and not sample.kinds[calendar[2]]:
-        return calendar + (_best(sample, "clock") if len(calendar) == 3 else [])
+        return calendar + (_clock(sample) if len(calendar) == 3 else [])
     if chosen := sample.take(chosen or _first_column(sample)):
         stamped = sample.options.time_format and sample.kinds[chosen[0]] == "stamp"
         return chosen + (_clock(sample) if _whole_days(sample, chosen[0]) and not stamped else [])
     # Stamps in no known form, which time_format explains or the rejected rows will show.
     named = [column for column in sample.named(TIME_ALIASES) if sample.kinds[column] != "clock"]
     named = named or sample.named(sorted(_DATE_WORDS))
+    if named and sample.kinds[named[0]] == "number" and not sample.options.time_format:
+        name = sample.headings[named[0]].text
+        cure = sample.options.cure(f'columns = {{ time = "{name}" }} if so, or else time_format')
+        raise UnreadableError(
+            f"its times, such as {sample.cells(named[0])[0]}, may be spreadsheet days. {cure}"
+        )
     if named:
         return named[:1] + _best(sample, "clock")
     raise NoRecordsError(
         f"no column of time stamps was found among {sample.listing}. "
         + sample.options.cure('columns = { time = "..." } and time_format')
     )
+
+
+def is_clock_suffix(sample: Sample, column: int) -> bool:
+    """Whether the column holds what belongs after the clock time: AM or PM, or the zone."""
+    cells = {cell.upper() for cell in sample.cells(column)}
+    zone = sample.headings[column].name in ("tz", "timezone", "time_zone", "utc_offset")
+    return bool(cells) and (zone or cells <= {"AM", "PM"})
+
+
+def time_columns(sample: Sample) -> list[int]:
+    """A stamp; a date and the time of day; or year, month, day and so on. Then any suffixes."""
+    columns = _date_and_clock(sample)
+    bare_clock = any(re.search(r"(^|[T_ ])\d+:[\d:.,]+$", cell) for cell in sample.cells(columns[-1])[:1])
+    if not bare_clock or sample.options.time_format or "time" in sample.options.columns:
+        return columns
+    return columns + [at for at in sample.free if at not in columns and is_clock_suffix(sample, at)]

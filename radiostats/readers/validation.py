@@ -24,8 +24,7 @@ _CONVERTED = np.concatenate(
         _SENTINELS * 1.8 + 32,
     ]
 )
-# Of those, a positive one may well be a reading in the wrong unit.
-_IMPOSSIBLE = np.unique(np.concatenate([_SENTINELS, _CONVERTED[_CONVERTED < 0]]))
+_CONVERTED = _CONVERTED[_CONVERTED < 0]  # a positive one may well be a reading in the wrong unit
 
 
 def _among(values: FloatArray, candidates: FloatArray, tolerance: float = 1e-6) -> BoolArray:
@@ -106,7 +105,7 @@ def check_column(
     # A batch whose extremes are within the limits has no row for pandera to find.
     if low < column.limits[0] or high > column.limits[1]:
         outside = _outside_limits(values, options.kind, name)
-        sentinel = sentinel | (outside & _among(raw, _IMPOSSIBLE, 5e-5))
+        sentinel = sentinel | (outside & (_among(raw, _SENTINELS) | _among(raw, _CONVERTED, 5e-5)))
         bad = outside & ~sentinel
     sentinels, faults = [], []
     if sentinel.any():
