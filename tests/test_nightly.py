@@ -153,6 +153,15 @@ def test_other_content_under_one_name(gauge, tmp_path, content, mm):
         assert rain_mm(tmp_path) == mm
 
 
+def test_a_copy_that_broke_off_loses_nothing(gauge, tmp_path):
+    write(gauge, gauge.read_text()[:95])
+    assert "no longer holds all" in run(tmp_path).text
+    assert rain_mm(tmp_path) == 2
+    write(gauge, tips("2024-07-10 12:00", 12))
+    assert "no longer holds all" not in run(tmp_path).text
+    assert rain_mm(tmp_path) == 2.4
+
+
 def test_a_stray_late_stamp_does_not_hide_a_rotation(gauge, tmp_path):
     write(gauge, gauge.read_text() + "2024-12-01 00:00:00,0.2\n")
     run(tmp_path)

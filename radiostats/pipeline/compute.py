@@ -23,7 +23,7 @@ def _on_threads(calls: Sequence[Callable[[], T]], workers: int, tick: Callable[.
     with ThreadPoolExecutor(workers) as pool:
         return list(
             dask.threaded.get(graph, list(graph), pool=pool, callbacks=[(None, None, None, tick, None)])
-        )  # type: ignore[arg-type]
+        )
 
 
 def compute(job: Job, label: str, calls: Sequence[Callable[[], T]], progress: Progress | None) -> list[T]:

@@ -35,7 +35,6 @@ class _Update:
     stored: StoredSource
     pending: list[tuple[Path, Input]] = field(default_factory=list)
     known: dict[str, Reading] = field(default_factory=dict)  # by hash: what need not be read again
-    gone: list[Input] = field(default_factory=list)  # since the last run
     sizes: dict[str, int] = field(default_factory=dict)  # by path, at the last run
 
     def _intact(self, reading: Reading | None) -> bool:
@@ -82,7 +81,6 @@ class _Update:
                 # One that comes back as broken as it went must be reported again.
                 again = "" if entry.error else entry.attempt
                 inputs.append(entry.model_copy(update={"state": "vanished", "error": None, "attempt": again}))
-                self.gone += inputs[-1:] if entry.state == "present" else []
         self.stored.inputs = inputs
 
     def take(self, path: Path, entry: Input, attempt: Attempt) -> None:
@@ -99,13 +97,17 @@ class _Update:
         )
         self.stored.series_sets |= attempt.series_sets
         if entry.reading and moved_on(self.job.store, entry.reading, new):
-            self.gone.append(entry.model_copy(update={"state": "replaced", "size": self.sizes[entry.path]}))
-            self.stored.inputs.append(self.gone[-1])
+            earlier = entry.model_copy(update={"state": "replaced", "size": self.sizes[entry.path]})
+            self.stored.inputs.append(earlier)
         entry.reading = new
 
     def _continued(self) -> set[str]:
         """The hashes of what is gone, but lives on as the beginning of a file that was just read."""
-        gone = [(e.reading.first, e.size) for e in self.gone if e.reading and e.reading.pieces]
+        gone = [
+            (entry.reading.first, entry.size)
+            for entry in self.stored.inputs
+            if entry.state != "present" and entry.reading and entry.reading.pieces
+        ]
         found: set[str] = set()
         for path, entry in self.pending if gone else ():
             if not entry.error and entry.reading and entry.reading.pieces:

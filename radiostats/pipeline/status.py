@@ -45,8 +45,7 @@ def _file_warnings(plan: SourcePlan) -> Iterator[tuple[str, str]]:
         if entry.state == "replaced":
             yield (
                 entry.path,
-                "now holds later data than before, or none. The earlier records are kept; --prune "
-                "drops them.",
+                "no longer holds all that it did. The earlier records are kept; --prune drops them.",
             )
         if entry.reading and entry.reading.options != options:
             yield (

@@ -37,10 +37,17 @@ def _rows_within(store: Store, piece: Piece, spans: Spans) -> int:
     return int(spans.contain(_stamps(store, piece)).sum())
 
 
-def _share_outside(store: Store, reading: Reading, other: Reading) -> float:
+def _rows(reading: Reading) -> int:
+    return sum(piece.rows for piece in reading.pieces)
+
+
+def _rejected(reading: Reading) -> int:
+    return sum(part.rejected for part in reading.parts)
+
+
+def _rows_outside(store: Store, reading: Reading, other: Reading) -> int:
     spans = _spans(other)
-    within = sum(_rows_within(store, piece, spans) for piece in reading.pieces)
-    return 1 - within / sum(piece.rows for piece in reading.pieces)
+    return _rows(reading) - sum(_rows_within(store, piece, spans) for piece in reading.pieces)
 
 
 def _stamps_recur(store: Store, old: Reading, new: Reading) -> bool:
@@ -56,15 +63,18 @@ def _stamps_recur(store: Store, old: Reading, new: Reading) -> bool:
 
 
 def moved_on(store: Store, old: Reading, new: Reading) -> bool:
-    """Whether a file was rotated or overwritten by another download, and not merely corrected."""
+    """Whether a file was rotated, overwritten by another download or damaged, and not merely corrected."""
     if old.sha256 == new.sha256 or not old.pieces:
         return False
     if not new.pieces:
         return True
     try:
-        if not (dropped := _share_outside(store, old, new)) or not (added := _share_outside(store, new, old)):
+        if not (dropped := _rows_outside(store, old, new)):
             return False
-        if min(dropped, added) > 0.5:
+        if not (added := _rows_outside(store, new, old)):
+            # A file that breaks off ends in a bad line, and lacks more than the lines that went bad.
+            return dropped > _rejected(new) > _rejected(old)
+        if 2 * dropped > _rows(old) and 2 * added > _rows(new):
             return True
         return new.first > old.first and (old.options != new.options or _stamps_recur(store, old, new))
     except (OSError, pa.ArrowInvalid):  # in doubt the records stay; summarising names a damaged piece
