@@ -96,7 +96,12 @@ def test_a_run_on_a_given_server_leaves_its_tasks_and_summary(served, tmp_path):
     assert run["state_type"] == "COMPLETED"
     assert served.summary(run).split() == result.stdout.split()
     eventually(lambda: len(served.of_run("task_runs", run)) == 3)
-    assert {task["name"] for task in served.of_run("task_runs", run)} == {"ingest", "summarise", "publish"}
+    assert {task["name"] for task in served.of_run("task_runs", run)} == {
+        "ingest",
+        "summarise",
+        "publish",
+        "report",
+    }
 
 
 def test_a_run_with_an_unreadable_file_shows_as_failed(served, tmp_path):

@@ -8,6 +8,7 @@ from radiostats.pipeline.job import Job
 from radiostats.pipeline.plan import SourcePlan, plans
 from radiostats.pipeline.status import some
 from radiostats.pipeline.tabulate import SeriesFacts, load_facts
+from radiostats.report.pages import page_path
 from radiostats.schema import record_schemas
 from radiostats.store.manifest import Status, load_manifest
 
@@ -97,6 +98,7 @@ def run_summary(job: Job) -> RunSummary:
     notes = [f"Warning: {rejected:,} row(s) rejected; see {job.store.table('rejected')}."] * bool(rejected)
     notes += _listed("Warning", status.warnings) + _silence(status) + _listed("Not read", status.errors)
     lines += ["", *notes] * bool(notes) + ["", f"Results: {job.out}"]
+    lines += [f"Report:  {page_path(job.store)}"] * job.report
     # Names come from users' files, and must not steer the terminal.
     return RunSummary(
         "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines), status.errors

@@ -27,3 +27,8 @@ def reader_version() -> str:
 def method_version() -> str:
     folders = ("physics", "stats", "products", "store", "pipeline")
     return _digest("arrays.py", *(f"{folder}/**/*.py" for folder in folders)) + _schemas("tables")
+
+
+@cache
+def report_version() -> str:
+    return _digest("__init__.py", "report/*.py")

@@ -1,0 +1,86 @@
+"""The last step: write the report's pages that are out of date, and remove those of dropped sources."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from radiostats.campaign import Campaign
+from radiostats.pipeline.compute import Progress, compute
+from radiostats.pipeline.excerpts import load_excerpts
+from radiostats.pipeline.job import Job
+from radiostats.pipeline.plan import SourcePlan, plans
+from radiostats.pipeline.tabulate import load_facts
+from radiostats.pipeline.versions import report_version
+from radiostats.report import layout, pages
+from radiostats.report.rows import Batch
+from radiostats.store.files import digest
+from radiostats.store.manifest import Manifest, load_manifest
+
+_BATCH_SOURCES = 64  # whose rows are in memory together
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A source of the tables."""
+
+    plan: SourcePlan
+    series: str
+    remarks: layout.Remarks
+    key: str  # the digest of all that its page is made from
+
+
+def _entries(campaign: Campaign, sources: list[SourcePlan]) -> dict[str, _Entry]:
+    folders, entries = {plan.source.id: plan.folder.name for plan in sources}, {}
+    for plan in sources:
+        named = [folders[name.partition("/")[0]] for _, name in plan.source.references().values()]
+        key = digest(report_version(), campaign.name, campaign.timezone, plan.folder.name, named)
+        for series, facts in zip(plan.series, load_facts(plan).series, strict=True):
+            entries[facts.name] = _Entry(plan, series, layout.Remarks(facts.headline, facts.warnings), key)
+    return entries
+
+
+def _write_pages(campaign: Campaign, names: list[str], entries: Mapping[str, _Entry], shelf: int) -> None:
+    store = entries[names[0]].plan.store
+    places = {name: (entry.plan, entry.series) for name, entry in entries.items()}
+    for subject in Batch(
+        store, campaign.timezone, names, partial(load_excerpts, places, shelf=shelf)
+    ).subjects:
+        entry = entries[subject.name]
+        pages.write_page(store, layout.source_page(campaign.name, subject, entry.remarks), entry.key)
+
+
+def _write_overview(job: Job, campaign: Campaign, manifest: Manifest, entries: Mapping[str, _Entry]) -> None:
+    status = manifest.status
+    assert status is not None
+    notes = status.model_dump(include={"errors", "warnings", "silent"})
+    key = digest(report_version(), campaign.name, campaign.timezone, manifest.published, notes)
+    if job.rebuild or not pages.is_current(pages.page_path(job.store), key):
+        remarks = {name: entry.remarks for name, entry in entries.items()}
+        page = layout.overview(job.store, campaign.name, campaign.timezone, status, remarks)
+        pages.write_page(job.store, page, key)
+
+
+def _stale(job: Job, entries: Mapping[str, _Entry]) -> dict[int, list[str]]:
+    """The sources whose pages are out of date, by batch. A source keeps its batch from run to run."""
+    batches: dict[int, list[str]] = {}
+    for index, (name, entry) in enumerate(entries.items()):
+        if job.rebuild or not pages.is_current(pages.page_path(job.store, name), entry.key):
+            batches.setdefault(index // _BATCH_SOURCES, []).append(name)
+    return batches
+
+
+def report(job: Job, progress: Progress | None = None) -> None:
+    if not job.report:
+        return
+    campaign, store = job.load(), job.store
+    manifest = load_manifest(store)
+    entries = _entries(campaign, plans(store, campaign, manifest))
+    pages.write_assets(store)
+    calls = [
+        partial(_write_pages, campaign, names, entries, shelf)
+        for shelf, names in _stale(job, entries).items()
+    ]
+    compute(job, "Writing the report", calls, progress)
+    # In this order, the overview never leads to a page that is not there.
+    _write_overview(job, campaign, manifest, entries)
+    pages.remove_other_pages(store, list(entries))

@@ -1,0 +1,1 @@
+"""The report: figures and tables as plain data, and the code that shows them."""

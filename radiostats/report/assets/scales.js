@@ -1,0 +1,68 @@
+// An axis and its data into a scale: `at` maps a value to 0..1, and `ticks` are [value, label].
+"use strict";
+
+const minus = (text) => text.replace(/^-/, "−");
+const numberText = (value, digits = null) => {
+  const precision =
+    digits !== null ? { minimumFractionDigits: digits, maximumFractionDigits: digits }
+    : Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 }
+    : { maximumSignificantDigits: 4 };
+  return minus(value.toLocaleString("en-GB", precision).replace(/^-(?=[0.]*$)/, ""));
+};
+
+// The normal quantile of a percentage, to 4.5e-4 (Abramowitz and Stegun, 26.2.23).
+function probit(percent) {
+  const t = Math.sqrt(-2 * Math.log(Math.min(percent, 100 - percent) / 100));
+  const z = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
+  return percent < 50 ? -z : z;
+}
+
+function scaleOver(warp, low, high, ticks, minor = []) {
+  return { at: (value) => (warp(value) - warp(low)) / (warp(high) - warp(low)), low, high, ticks, minor };
+}
+
+const labelled = (values) =>
+  values.map((value) => [value, minus(value.toLocaleString("en-GB", { maximumSignificantDigits: 9 }))]);
+const range = (first, last) => Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+function linearScale(low, high, most) {
+  if (low === high) high = low + 1;
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= most);
+  const values = range(Math.floor(low / step + 1e-9), Math.ceil(high / step - 1e-9)).map((n) => n * step + 0);
+  // A value just under zero does not earn a whole step.
+  if (low < 0 && values[1] === 0 && low > -step / 2) values.shift();
+  return scaleOver((value) => value, Math.min(low, values[0]), values.at(-1), labelled(values));
+}
+
+function logScale(low, high) {
+  const first = Math.floor(Math.log10(low) + 1e-9);
+  const decades = range(first, Math.max(Math.ceil(Math.log10(high) - 1e-9), first + 1)).map((n) => 10 ** n);
+  const minor = decades.slice(0, -1).flatMap((decade) => range(2, 9).map((factor) => factor * decade));
+  return scaleOver(Math.log10, decades[0], decades.at(-1), labelled(decades), minor);
+}
+
+function probabilityScale(low, high) {
+  const tail = Math.min(low, 100 - high, 1);
+  const rare = range(Math.floor(Math.log10(tail) + 1e-9), 0).map((n) => 10 ** n);
+  const half = [...rare, ...(rare.length > 3 ? [10] : [5, 20])];
+  const values = [...half, 50, ...half.map((percent) => 100 - percent).reverse()];
+  return scaleOver(probit, values[0], values.at(-1), labelled(values));
+}
+
+// `room` is the axis' length in characters, or in lines if it is upright.
+function makeScale(axis, values, room, upright = false) {
+  if (axis.names.length) {
+    const size = upright ? 1 : Math.max(...axis.names.map((name) => name.length)) + 1;
+    const needed = Math.ceil((axis.names.length * size) / room);
+    const every = [1, 2, 3, 4, 6].find((n) => n >= needed) ?? 12 * Math.ceil(needed / 12);
+    const ticks = axis.names.map((name, index) => [index, name]).filter(([index]) => index % every === 0);
+    return scaleOver((value) => value, -0.5, axis.names.length - 0.5, ticks);
+  }
+  const known = [...values, ...axis.include].filter((v) => v !== null && (axis.scale === "linear" || v > 0));
+  const low = known.reduce((a, b) => Math.min(a, b), known[0] ?? 1);
+  const high = known.reduce((a, b) => Math.max(a, b), low);
+  if (axis.scale === "log") return logScale(low, high);
+  if (axis.scale === "probability") return probabilityScale(low, high);
+  return linearScale(low, high, upright ? 7 : Math.round(room / 8));
+}

@@ -1,0 +1,124 @@
+// Tables on the page, and the numbers of any block as CSV. Text only ever becomes a text node.
+"use strict";
+
+const ROWS_AT_ONCE = 20;
+const MARK_NAMES = ["", "thin", "censored"];
+const collator = new Intl.Collator("en", { numeric: true });
+
+function element(parent, tag, properties = {}) {
+  const node = Object.assign(document.createElement(tag), properties);
+  parent?.append(node);
+  return node;
+}
+
+const isNumeric = (column) => column.values.every((value) => typeof value !== "string");
+
+function fillCell(cell, column, row, addresses) {
+  const [value, mark] = [column.values[row], column.marks?.[row] ?? 0];
+  if (value === null) return;
+  if (column.links && addresses.has(value)) element(cell, "a", { href: addresses.get(value), textContent: value });
+  else if (typeof value === "string") cell.textContent = value;
+  else cell.textContent = ["#", "(#)", "≥ #"][mark].replace("#", numberText(value, column.digits));
+  if (mark) cell.classList.add(MARK_NAMES[mark]);
+}
+
+// Blanks come last in either direction.
+function compareRows(values, direction) {
+  return (a, b) => {
+    const [first, second] = [values[a], values[b]];
+    if (first === null || second === null) return (first === null) - (second === null);
+    return direction * (typeof first === "string" ? collator.compare(first, second) : first - second);
+  };
+}
+
+function drawTable(parent, { columns }, { markLabels, addresses }) {
+  const order = columns[0].values.map((_, row) => row);
+  const long = order.length > ROWS_AT_ONCE;
+  const search = element(long ? parent : null, "input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
+  const table = element(element(parent, "div", { className: "scroll" }), "table");
+  const [head, body] = [table.createTHead(), table.createTBody()];
+  const footer = element(long ? parent : null, "p", { className: "more" });
+  const [count, more] = [element(footer, "span"), element(footer, "button", { textContent: "Show all" })];
+  const opens = (index) => index > 0 && columns[index].group !== columns[index - 1].group;
+  const classes = columns.map((column, index) => (isNumeric(column) ? "number" : "") + (opens(index) ? " opens" : ""));
+  const texts = order.map((row) => columns.map((column) => column.values[row]).filter((v) => typeof v === "string").join(" ").toLowerCase());
+  let most = ROWS_AT_ONCE;
+
+  function refresh() {
+    const words = search.value.toLowerCase().split(/\s+/);
+    const found = order.filter((row) => words.every((word) => texts[row].includes(word)));
+    body.replaceChildren();
+    for (const row of found.slice(0, most)) {
+      const line = body.insertRow();
+      columns.forEach((column, index) => fillCell(element(line, "td", { className: classes[index] }), column, row, addresses));
+    }
+    count.textContent = `${numberText(body.rows.length)} of ${numberText(found.length)} rows`;
+    more.hidden = found.length <= most;
+  }
+
+  if (columns.some((column) => column.group)) {
+    const line = head.insertRow();
+    columns.forEach((column, index) => {
+      if (index === 0 || opens(index)) element(line, "th", { textContent: column.group, className: index ? "group opens" : "" });
+      else line.lastChild.colSpan++;
+    });
+  }
+  const line = head.insertRow();
+  columns.forEach((column, index) => {
+    const cell = element(line, "th", { className: classes[index], scope: "col" });
+    element(cell, "button", { textContent: column.label }).onclick = () => {
+      const direction = cell.ariaSort === "ascending" ? -1 : 1;
+      for (const other of line.cells) other.ariaSort = null;
+      cell.ariaSort = direction > 0 ? "ascending" : "descending";
+      order.sort(compareRows(column.values, direction));
+      refresh();
+    };
+  });
+  search.oninput = refresh;
+  more.onclick = () => ((most = Infinity), refresh());
+  refresh();
+  const used = (mark) => columns.some((column) => column.marks?.some((own, row) => own === mark && column.values[row] !== null));
+  const key = [[THIN, "( )"], [CENSORED, "≥"]].filter(([mark]) => used(mark)).map(([mark, sign]) => `${sign} ${markLabels[mark]}`);
+  if (key.length) element(parent, "p", { className: "key", textContent: key.join(" · ") });
+}
+
+function tableRows({ columns }) {
+  const flat = columns.flatMap((column) => {
+    const label = `${column.group} ${column.label}`.trim();
+    const marks = column.marks?.map((mark, row) => (column.values[row] === null ? "" : MARK_NAMES[mark]));
+    return [[label, ...column.values], ...(marks ? [[`${label} mark`, ...marks]] : [])];
+  });
+  return flat[0].map((_, row) => flat.map((column) => column[row]));
+}
+
+function figureRows({ x, y, right, grid, lines }) {
+  if (grid) {
+    const cells = grid.values.flatMap((own, row) =>
+      own.map((value, column) => [y.names[row], x.names[column], value, MARK_NAMES[grid.marks?.[row][column] ?? 0]]),
+    );
+    return [[y.label, x.label, grid.axis.label, "Mark"], ...cells];
+  }
+  const columns = [
+    ["Series", (line) => line.label],
+    lines.some((line) => line.sources.length) && ["Source", (line, i) => line.sources[i]],
+    [x.label, (line, i) => x.names[line.x[i]] ?? line.x[i]],
+    [y.label, (line, i) => (line.right ? null : line.y[i])],
+    lines.some((line) => line.low) && ["Band low", (line, i) => line.low?.[i]],
+    lines.some((line) => line.low) && ["Band high", (line, i) => line.high?.[i]],
+    right && [right.label, (line, i) => (line.right ? line.y[i] : null)],
+    ["Mark", (line, i) => (line.y[i] === null ? "" : MARK_NAMES[line.marks?.[i] ?? 0])],
+  ].filter(Boolean);
+  const points = lines.flatMap((line) => line.x.map((_, i) => columns.map(([, value]) => value(line, i))));
+  return [columns.map(([label]) => label), ...points];
+}
+
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  // A spreadsheet runs text that opens like a formula; one that splits at ";" starts a cell there too.
+  const text = value.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "$1'");
+  return `"${text.replaceAll('"', '""')}"`;
+}
+
+// The byte-order mark tells Excel that this is UTF-8.
+const csvOf = (block) =>
+  "\ufeff" + (block.columns ? tableRows(block) : figureRows(block)).map((row) => row.map(csvCell).join(",") + "\r\n").join("");

@@ -1,0 +1,47 @@
+"""The annual and diurnal cycles of the time above some levels."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from radiostats.arrays import AnyArray
+from radiostats.report.common import MONTHS, TIME_EXCEEDED, Quantity, hours
+from radiostats.report.rows import Rows, Subject
+from radiostats.report.spec import PALETTE, Figure, Line, marks, positive
+
+
+def shares(rows: Rows, key: str, names: Sequence[str], interval_s: float) -> tuple[AnyArray, AnyArray]:
+    """The percentages and their marks, from an exceedance table's rows of one threshold."""
+    percent, valid_s = (rows.at(key, names, column) for column in ("exceeded_percent", "valid_s"))
+    censored = rows.at(key, names, "censored") == 1 if "censored" in rows.columns else False
+    # No time above the threshold is not thin: it is drawn as none.
+    return percent, marks(positive(percent) / 100 * valid_s / interval_s, censored)
+
+
+def cycles(subject: Subject, quantity: Quantity, levels: Mapping[str, Rows]) -> Iterator[Figure]:
+    """`levels` has an exceedance table's rows of each threshold, by its label."""
+    for cycle, axis, key, other in (
+        ("annual", MONTHS, "period", "time_of_day"),
+        ("diurnal", hours(subject.zone), "time_of_day", "period"),
+    ):
+        lines, absent = [], ""
+        for (label, rows), colour in zip(levels.items(), PALETTE, strict=False):
+            percent, marked = shares(
+                rows.where(**{other: "all"}), key, axis.names, subject.fact("interval_s")
+            )
+            if (percent > 0).any():
+                lines.append(
+                    Line(label, np.arange(len(percent)), positive(percent), colour, "joined", marked)
+                )
+            elif marked.any():
+                absent += f" {label} lies past the receiver's floor."
+            else:
+                absent += f" {label} was not seen exceeded."
+        yield Figure(
+            f"{quantity.name}_{cycle}_cycle",
+            f"{cycle.capitalize()} cycle of {quantity.label.lower()}",
+            f"Share of valid time above each level. No point where none was seen above it.{absent}",
+            axis,
+            TIME_EXCEEDED,
+            lines,
+        )

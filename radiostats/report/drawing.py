@@ -1,0 +1,144 @@
+"""A figure on matplotlib's axes. assets/chart.js draws the same in the browser."""
+
+from math import ceil, floor, log10
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
+from scipy.special import ndtr, ndtri
+
+from radiostats.arrays import AnyArray
+from radiostats.report.spec import BLACK, CENSORED, GREY, MARK_LABELS, RAMP, THIN, Axis, Figure, Grid, Line
+
+_PAPER_PERCENTS = (0.001, 0.01, 0.1, 1, 10, 50, 90, 99, 99.9, 99.99, 99.999)
+_MOST_NAMES = 12
+_ABSENT = "#e3e6e9"
+_PLAIN_NUMBER = "{:.10g}"
+_MARKERS: dict[int, dict[str, Any]] = {
+    THIN: {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "linestyle": ""},
+    CENSORED: {"marker": "^", "markersize": 5.5, "linestyle": ""},
+}
+_PENS: dict[str, dict[str, Any]] = {
+    "line": {"linewidth": 1.3},
+    "bold": {"linewidth": 2},
+    "dashed": {"linewidth": 1.6, "linestyle": "--"},
+    "joined": {"linewidth": 1.3, "marker": "o", "markersize": 3.5},
+    "points": {"linestyle": "", "marker": "o", "markersize": 3.5},
+    "steps": {"linewidth": 1, "drawstyle": "steps-post"},
+}
+
+
+def _literal(text: str) -> str:
+    """Two dollar signs in a source's name are no formula, and a leading underscore hides no label."""
+    return (" " * text.startswith("_") + text).replace("$", r"\$")
+
+
+def _numbers() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: _PLAIN_NUMBER.format(value))
+
+
+def _to_paper(percent: AnyArray) -> AnyArray:
+    return np.asarray(ndtri(np.clip(percent / 100, 1e-9, 1 - 1e-9)))
+
+
+def _from_paper(deviate: AnyArray) -> AnyArray:
+    return np.asarray(100 * ndtr(deviate))
+
+
+def _set_axis(ax: Axes, side: str, axis: Axis) -> None:
+    own, set_scale = getattr(ax, f"{side}axis"), getattr(ax, f"set_{side}scale")
+    own.set_label_text(_literal(axis.label))
+    if axis.names:
+        shown = range(0, len(axis.names), ceil(len(axis.names) / _MOST_NAMES) if side == "x" else 1)
+        slant = {"rotation": 45, "ha": "right"} if side == "x" and len(axis.names[0]) > 3 else {}
+        own.set_ticks(shown, [_literal(axis.names[index]) for index in shown], **slant)
+        ax.set(**{f"{side}lim": (-0.5, len(axis.names) - 0.5)})
+    elif axis.scale != "linear":
+        if axis.scale == "log":
+            set_scale("log")
+        else:
+            set_scale("function", functions=(_to_paper, _from_paper))
+            own.set_major_locator(FixedLocator(_PAPER_PERCENTS))
+        own.set_major_formatter(_numbers())
+        own.set_minor_formatter(NullFormatter())
+    ax.update_datalim([(value, value) for value in axis.include], side == "x", side == "y")
+
+
+def _draw_line(ax: Axes, line: Line) -> None:
+    look: dict[str, Any] = {"color": line.colour, "label": _literal(line.label)}
+    if line.low is not None and line.high is not None:
+        ax.fill_between(line.x, line.low, line.high, color=line.colour, alpha=0.15, linewidth=0)
+    if line.style == "bars":
+        ax.bar(line.x, line.y, 0.7, alpha=0.35 if line.right else 1, **look)
+    elif line.style == "area":
+        ax.stairs(np.nan_to_num(line.y[:-1]), line.x, fill=True, alpha=0.5, **look)
+    else:
+        ax.plot(line.x, line.y, **look, **_PENS[line.style])
+    for mark, marker in _MARKERS.items():
+        if line.marks is not None and (own := line.marks == mark).any():
+            ax.plot(line.x[own], line.y[own], color=line.colour, **marker)
+
+
+def _draw_grid(ax: Axes, grid: Grid) -> None:
+    shown = np.ma.masked_where(~(grid.values > 0), grid.values)
+    seen = [*shown.compressed(), *grid.axis.include]
+    low, high = min(seen, default=1), max(seen, default=1)
+    if grid.axis.scale == "log":
+        first = floor(log10(low))
+        norm: Normalize = LogNorm(10.0**first, 10.0 ** max(ceil(log10(high)), first + 1))
+    else:
+        norm = Normalize(low, high)
+    ax.set_facecolor(_ABSENT)
+    none = np.ma.masked_where(grid.values != 0, grid.values)
+    ax.imshow(none, ListedColormap(["white"]), aspect="auto", interpolation="nearest")
+    colours = LinearSegmentedColormap.from_list("ramp", RAMP)
+    image = ax.imshow(shown, colours, norm, aspect="auto", interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, label=_literal(grid.axis.label), format=_numbers())
+    for mark, marker in _MARKERS.items():
+        if grid.marks is not None and (grid.marks == mark).any():
+            ax.plot(*np.nonzero(grid.marks == mark)[::-1], color=GREY, **marker)
+
+
+def _legend(ax: Axes, others: list[Axes], figure: Figure) -> None:
+    handles = [handle for own in (ax, *others) for handle in own.get_legend_handles_labels()[0]]
+    marked = (
+        [figure.grid.marks]
+        if figure.grid
+        else [line.marks[np.isfinite(line.y)] for line in figure.lines if line.marks is not None]
+    )
+    handles += [
+        Line2D([], [], color=GREY if figure.grid else BLACK, label=MARK_LABELS[mark], **marker)
+        for mark, marker in _MARKERS.items()
+        if any(np.any(own == mark) for own in marked)
+    ]
+    if handles:
+        place: dict[str, Any] = (
+            {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "ncols": 2} if figure.grid else {}
+        )
+        ax.legend(handles=handles, fontsize="small", edgecolor="none", **place)
+
+
+def draw(figure: Figure, ax: Axes) -> None:
+    _set_axis(ax, "x", figure.x)
+    _set_axis(ax, "y", figure.y)
+    right = ax
+    if figure.right:
+        right = ax.twinx()
+        _set_axis(right, "y", figure.right)
+        ax.set_zorder(right.get_zorder() + 1)
+        ax.patch.set_visible(False)
+    for line in figure.lines:
+        _draw_line(right if line.right else ax, line)
+    for rule in figure.rules:
+        ax.axhline(rule.y, color=GREY, linestyle="--", linewidth=1, label=rule.label)
+    if figure.grid:
+        _draw_grid(ax, figure.grid)
+        ax.set_ylim(len(figure.y.names) - 0.5, -0.5)
+    else:
+        ax.grid(color="#dde2e6", linewidth=0.6)
+        ax.set_axisbelow(True)
+    ax.set_title(_literal(", ".join(filter(None, [figure.title, figure.variant]))))
+    _legend(ax, [right] * (right is not ax), figure)

@@ -1,0 +1,85 @@
+"""A link's deepest events as time series, beside its gauge's rain."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from radiostats.clock import MINUTE, SECOND
+from radiostats.report.common import clock_text, duration_text
+from radiostats.report.rows import Excerpt, Subject, Window
+from radiostats.report.spec import BLACK, CENSORED, SKY, Axis, Figure, Line
+
+_EVENTS = 3
+_MARGIN_SAMPLES = 30
+_MOST_POINTS = 2000
+
+
+def _events(subject: Subject) -> list[tuple[Window, str]]:
+    """The deepest fades that are not in view of one another, each with the time around it and a label."""
+    fades, events = subject.rows("fades"), list[tuple[Window, str]]()
+    # Of the runs that share a peak the longest comes first, and is the whole event.
+    fades = fades.take(np.lexsort((-fades["duration_s"], -fades["max_depth_db"])))
+    while len(fades) and len(events) < _EVENTS:
+        start, seconds, depth = (fades[name][0] for name in ("start", "duration_s", "max_depth_db"))
+        margin = max(seconds / 2, _MARGIN_SAMPLES * subject.fact("interval_s")) * SECOND
+        first, last = int((start - margin) // MINUTE * MINUTE), int(start + seconds * SECOND + margin)
+        bound = "≥ " if fades["censored"][0] else ""
+        label = f"{clock_text(start, subject.zone)}, {bound}{depth:.1f} dB"
+        events.append((Window(subject.name, first, last), label))
+        fades = fades.take(
+            (fades["start"] + fades["duration_s"] * SECOND <= first) | (fades["start"] >= last)
+        )
+    return events
+
+
+def _windows(subject: Subject) -> list[Window]:
+    sources = [subject.name, *filter(None, [subject.fact("gauge")])]
+    return [replace(window, source=source) for window, _ in _events(subject) for source in sources]
+
+
+def _thinned(excerpt: Excerpt) -> Excerpt:
+    """Of a long excerpt, each stretch's lowest and highest value and the edges of the gaps."""
+    if len(excerpt.time) <= _MOST_POINTS:
+        return excerpt
+    missing = np.isnan(excerpt.value)
+    known = np.flatnonzero(~missing)
+    extremes = [
+        rows[pick(excerpt.value[rows])]
+        for rows in np.array_split(known, min(_MOST_POINTS // 2, len(known)))
+        for pick in (np.argmin, np.argmax)
+    ]
+    kept = np.union1d(extremes, np.flatnonzero(missing | np.roll(missing, 1)))
+    return Excerpt(excerpt.time[kept], excerpt.value[kept], excerpt.censored[kept])
+
+
+def blocks(subject: Subject) -> Iterator[Figure]:
+    gauge = subject.fact("gauge")
+    for window, label in _events(subject):
+        whole = subject.batch.excerpt(window, _windows)
+        shown = _thinned(whole)
+        minutes = (shown.time - window.start) / MINUTE
+        lines = [Line("Attenuation", minutes, shown.value, BLACK, "steps", shown.censored * CENSORED)]
+        caption = (
+            f"One of the deepest fades, in a view of {duration_text((window.end - window.start) / SECOND)}."
+        )
+        if shown is not whole:
+            caption += " Thinned to the highest and lowest value of each short stretch."
+        if gauge:
+            rain = _thinned(subject.batch.excerpt(replace(window, source=gauge), _windows))
+            if (rain.value > 0).any():
+                minutes = (rain.time - window.start) / MINUTE
+                lines.append(Line(f"Rain at {gauge}", minutes, rain.value, SKY, "area", right=True))
+            else:
+                caption += f" No rain was logged at {gauge}."
+        yield Figure(
+            "deepest_events",
+            "Deepest events",
+            caption,
+            Axis(f"Time after {clock_text(window.start, subject.zone)} {subject.zone} (min)", include=[0]),
+            Axis("Attenuation (dB)", include=[0]),
+            lines,
+            right=Axis("Rain rate (mm/h)", include=[0, 1]) if len(lines) > 1 else None,
+            variant=label,
+            wide=True,
+        )

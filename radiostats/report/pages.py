@@ -1,0 +1,106 @@
+"""The report's files. A page holds its content as JSON, which the bundled scripts lay out and draw."""
+
+import html
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, is_dataclass
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from radiostats import __version__
+from radiostats.report.spec import MARK_LABELS, RAMP, Block
+from radiostats.store.files import Store, digest
+
+_ASSETS = ("report.css", "scales.js", "chart.js", "table.js", "page.js")
+_POLICY = "default-src 'none'; script-src 'self' file:; style-src 'self' file:; img-src blob: data:"
+_HEAD = "<!doctype html><!-- {key} -->\n"
+_BODY = """<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="{root}assets/report.css">
+{scripts}
+<script type="application/json" id="content">{content}</script>
+<noscript>This page draws its figures with JavaScript. Its numbers are also in the tables folder.</noscript>
+</html>
+"""
+
+
+@dataclass(frozen=True)
+class Page:
+    campaign: str
+    source: str | None  # None on the overview
+    facts: Sequence[tuple[str, str]]
+    notes: Mapping[str, Sequence[str]]  # by heading
+    blocks: Sequence[Block]
+    linked: Sequence[str] = field(default_factory=list)  # the sources that it mentions
+
+
+def _address(source: str | None) -> str:
+    # Any text may name a source, and file systems differ in what they take and tell apart.
+    return "index.html" if source is None else f"sources/{digest(source)}.html"
+
+
+def page_path(store: Store, source: str | None = None) -> Path:
+    return store.root / "report" / _address(source)
+
+
+def is_current(path: Path, key: str) -> bool:
+    """A page opens with the digest of what it was made from, so no other file need keep track."""
+    head = _HEAD.format(key=key).encode()
+    try:
+        with path.open("rb") as file:
+            return file.read(len(head)) == head
+    except FileNotFoundError:
+        return False
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if is_dataclass(value):
+        return {name: _plain(item) for name, item in vars(value).items()}
+    return value
+
+
+def write_page(store: Store, page: Page, key: str) -> None:
+    root = "" if page.source is None else "../"
+    content = {
+        "page": _plain(page),
+        "addresses": [[name, root + _address(name)] for name in page.linked],
+        "markLabels": MARK_LABELS,
+        "ramp": RAMP,
+        "version": __version__,
+    }
+    body = _BODY.format(
+        policy=_POLICY,
+        title=html.escape(" · ".join(filter(None, [page.source, page.campaign]))),
+        root=root,
+        scripts="\n".join(f'<script defer src="{root}assets/{name}"></script>' for name in _ASSETS[1:]),
+        # Without any "<", no text can end the element.
+        content=json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+    )
+    store.write(page_path(store, page.source), (_HEAD.format(key=key) + body).encode(errors="replace"))
+
+
+def write_assets(store: Store) -> None:
+    for name in _ASSETS:
+        content = files("radiostats.report").joinpath("assets", name).read_bytes()
+        target = page_path(store).parent / "assets" / name
+        if not target.exists() or target.read_bytes() != content:
+            store.write(target, content)
+
+
+def remove_other_pages(store: Store, sources: Sequence[str]) -> None:
+    kept = {page_path(store, source) for source in sources}
+    for path in set(page_path(store).parent.glob(f"sources/{'[0-9a-f]' * 32}.html")) - kept:
+        path.unlink()

@@ -1,0 +1,209 @@
+"""A sounding site's figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from radiostats.arrays import AnyArray
+from radiostats.physics.refractivity import (
+    EARTH_CURVATURE_N_PER_KM,
+    ONE_SIGMA_PERCENT,
+    SHORTEST_AVERAGED_PATH_KM,
+)
+from radiostats.report.common import MONTHS, PERIOD_LABELS, hours, plain_column, seasons
+from radiostats.report.rows import Rows, Subject
+from radiostats.report.spec import (
+    BLACK,
+    BLUE,
+    GREY,
+    PALETTE,
+    RED,
+    Axis,
+    Block,
+    Column,
+    Figure,
+    Line,
+    Rule,
+    Table,
+    marks,
+)
+from radiostats.stats.periods import HOUR_NAMES, MONTH_NAMES
+
+_GRADIENT = Axis("Refractivity gradient (N/km)")
+_PAPER = Axis("Soundings above the gradient (%)", "probability")
+_DUCTING = Rule(-EARTH_CURVATURE_N_PER_KM, "ducting below −157")
+_DECILES = (10, 50, 90)
+_USUAL_LAYER = "0-100"
+_RARE_PERCENT = 25
+_CLASSES = ("subrefractive_percent", "normal_percent", "superrefractive_percent", "ducting_percent")
+
+
+def _layers(subject: Subject) -> dict[str, str]:
+    """The resolved layers, each with a caution if it needs one. The first is the one to look at first."""
+    rows = subject.rows("layer_coverage")
+    share = {
+        layer: share for layer, share in zip(rows["layer"], rows["resolved_percent"], strict=True) if share
+    }
+    usual = share.get(_USUAL_LAYER, 0) >= _RARE_PERCENT
+    first = _USUAL_LAYER if usual else max(share, key=share.__getitem__, default="")
+    caution = " Only {:.2g} % of the soundings resolve this layer, so they may be untypical."
+    return {
+        layer: caution.format(share[layer]) * bool(share[layer] < _RARE_PERCENT)
+        for layer in sorted(share, key=lambda layer: layer != first)
+    }
+
+
+def _marks(percent: AnyArray | float, count: AnyArray) -> AnyArray:
+    return marks(np.minimum(percent, 100 - percent) / 100 * count)
+
+
+def _curve(label: str, rows: Rows, colour: str, share_of_count: float = 1) -> Line:
+    percent = rows["exceeded_percent"]
+    # Between two outliers the percentage stands still; the first threshold says it all.
+    rows = rows.take((percent > 0) & (percent < 100 - 1e-9) & (np.diff(percent, prepend=np.inf) != 0))
+    percent = rows["exceeded_percent"]
+    marked = _marks(percent, rows["count"] * share_of_count)
+    return Line(label, percent, rows["threshold_n_per_km"], colour, "line", marked)
+
+
+def _by_layer(subject: Subject) -> Iterator[Figure]:
+    rows = subject.rows("gradient_exceedance").where(period="all", time_of_day="all")
+    cautions = _layers(subject)
+    for variant, grounded in (("From the ground", True), ("Aloft", False)):
+        layers = [layer for layer in rows.distinct("layer") if layer.startswith("0-") == grounded]
+        lines = []
+        for index, layer in enumerate(layers):
+            own = rows.where(layer=layer)
+            label = f"{layer} m (n = {own['count'][0]:,}{', rarely resolved' * bool(cautions[layer])})"
+            lines.append(_curve(label, own, PALETTE[index % len(PALETTE)]))
+        caption = "On probability paper, where a normal distribution is a straight line. The whole record."
+        title = "Gradient exceedance by layer"
+        yield Figure(
+            "gradient_exceedance", title, caption, _PAPER, _GRADIENT, lines, [_DUCTING], variant=variant
+        )
+
+
+def _by_period(subject: Subject, layer: str, caution: str) -> Figure:
+    rows = subject.rows("gradient_exceedance").where(layer=layer, time_of_day="all")
+    colours = {"all": BLACK, "average_year": BLUE, "worst_month": RED}
+    colours |= dict(zip(seasons(rows), PALETTE[2:-1], strict=False))
+    lines = [
+        _curve(PERIOD_LABELS.get(period, period), own, colour, 1 / 12 if period == "worst_month" else 1)
+        for period, colour in colours.items()
+        if len(own := rows.where(period=period))
+    ]
+    return Figure(
+        "gradient_periods",
+        "Gradient exceedance by period",
+        f"The worst month is the worst for subrefraction: it has most soundings above each gradient.{caution}"
+        if len(rows.where(period="worst_month"))
+        else f"The record is too short or too broken for a worst month.{caution}",
+        _PAPER,
+        _GRADIENT,
+        lines,
+        [_DUCTING],
+        variant=f"{layer} m",
+    )
+
+
+def _cycles(subject: Subject, layer: str, caution: str) -> Iterator[Figure]:
+    for cycle, axis, key, other in (
+        ("annual", MONTHS, "period", "time_of_day"),
+        ("diurnal", hours(subject.zone), "time_of_day", "period"),
+    ):
+        quantiles, classes = (
+            subject.rows(table).where(layer=layer, **{other: "all"})
+            for table in ("gradient_quantiles", "refraction_classes")
+        )
+        x, count = np.arange(len(axis.names)), classes.at(key, axis.names, "count")
+        lines = []
+        for percent, colour in zip(_DECILES, (RED, BLACK, BLUE), strict=True):
+            own = quantiles.where(exceeded_percent=percent)
+            y, low, high = (
+                own.at(key, axis.names, f"{name}_n_per_km") for name in ("gradient", "ci_low", "ci_high")
+            )
+            lines.append(
+                Line(f"Exceeded in {percent} %", x, y, colour, "joined", _marks(percent, count), low, high)
+            )
+        yield Figure(
+            f"gradient_{cycle}_cycle",
+            f"{cycle.capitalize()} cycle of the gradient",
+            f"Median and outer deciles, shaded by their 95 % confidence intervals.{caution}",
+            axis,
+            _GRADIENT,
+            [*lines, Line("Soundings", x, count, GREY, "bars", right=True)],
+            [_DUCTING],
+            # Stretched, so that the bars keep to the foot of the figure.
+            right=Axis("Soundings", include=[0, 4 * np.nanmax(count, initial=1)]),
+            variant=f"{layer} m",
+        )
+
+
+def _effective_k(subject: Subject, layer: str, caution: str) -> Figure:
+    rows = subject.rows("effective_k").where(layer=layer, period="all", time_of_day="all")
+    lines = []
+    for percent, colour in zip(
+        sorted(rows.distinct("exceeded_percent"), reverse=True), PALETTE, strict=False
+    ):
+        own = rows.where(exceeded_percent=percent)
+        fitted = (own["length_km"] >= SHORTEST_AVERAGED_PATH_KM) & (percent != 50)
+        marked = _marks(np.where(fitted, ONE_SIGMA_PERCENT, percent), own["count"])
+        lines.append(
+            Line(f"{100 - percent:g} % of the time", own["length_km"], own["k"], colour, "joined", marked)
+        )
+    return Figure(
+        "effective_k",
+        "Effective k against path length",
+        f"The k that is exceeded for each share of the time. Under {SHORTEST_AVERAGED_PATH_KM:g} km it is "
+        f"the point's; from there on, a normal fit averaged along the path.{caution}",
+        Axis("Path length (km)", include=[0]),
+        Axis("Effective earth-radius factor k"),
+        lines,
+        [Rule(4 / 3, "standard, 4/3")],
+        variant=f"{layer} m",
+    )
+
+
+def _deciles(subject: Subject, layer: str, caution: str) -> Table:
+    quantiles, classes = (
+        subject.rows(table).where(layer=layer) for table in ("gradient_quantiles", "refraction_classes")
+    )
+    found = classes.distinct("period")
+    periods = [*(month for month in MONTH_NAMES if month in found), *seasons(classes), "all"]
+    columns = [Column("Period", [PERIOD_LABELS.get(period, period) for period in periods])]
+    for slot in (name for name in classes.distinct("time_of_day") if name not in HOUR_NAMES):
+        count = classes.where(time_of_day=slot).at("period", periods, "count")
+        group = "All hours" if slot == "all" else slot
+        for percent in _DECILES:
+            own = quantiles.where(time_of_day=slot, exceeded_percent=percent)
+            values = own.at("period", periods, "gradient_n_per_km")
+            columns.append(Column(f"{percent} %", values, 0, _marks(percent, count), group))
+        columns.append(Column("n", count, 0, group=group))
+    caption = f"The gradient in N/km that is exceeded in 10, 50 and 90 % of the n soundings.{caution}"
+    return Table("gradient_deciles", "Deciles by month and slot", caption, columns, f"{layer} m", True)
+
+
+def _classes(subject: Subject) -> Table:
+    layers = subject.rows("layer_coverage")
+    rows = subject.rows("refraction_classes").where(period="all", time_of_day="all")
+    columns = [
+        Column("Layer (m)", layers["layer"]),
+        Column("Soundings", layers["count"], 0),
+        Column("Resolved (%)", layers["resolved_percent"], 1),
+        *(
+            Column(plain_column(rows, name).label, rows.at("layer", layers.distinct("layer"), name), 1)
+            for name in _CLASSES
+        ),
+    ]
+    caption = "Subrefractive is above 0 N/km, superrefractive below −79 and ducting below −157."
+    return Table("refraction_classes", "Refraction in each layer", caption, columns, wide=True)
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    yield from _by_layer(subject)
+    for layer, caution in _layers(subject).items():
+        yield _by_period(subject, layer, caution)
+        yield from _cycles(subject, layer, caution)
+        yield _effective_k(subject, layer, caution)
+        yield _deciles(subject, layer, caution)
+    yield _classes(subject)

@@ -1,0 +1,121 @@
+"""What a figure or a table shows, apart from how it is drawn. NaN is no value.
+
+Blocks that share a `name` are variants of one figure or table, among which the reader chooses.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from radiostats.arrays import AnyArray
+
+FEW = 5  # a figure is thin if fewer samples than this lie beyond it
+THIN, CENSORED = 1, 2
+MARK_LABELS = {THIN: f"thin: under {FEW} samples beyond", CENSORED: "censored: a lower bound"}
+
+# Okabe and Ito's colours, which stay apart under colour blindness; a wine red stands in for their yellow.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#1a1a1a")
+BLUE, RED, GREEN, PINK, ORANGE, SKY, WINE, BLACK = PALETTE
+GREY = "#9aa4ad"
+# From light to dark, so that it reads in grey too (ColorBrewer's YlGnBu).
+RAMP = ("#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58")
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str  # with the unit
+    scale: Literal["linear", "log", "probability"] = "linear"  # probability: normal paper, in percent
+    names: Sequence[str] = ()  # of the positions 0, 1, 2 ..., on an axis of categories
+    include: Sequence[float] = ()  # values in view whatever the data
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    x: AnyArray
+    y: AnyArray
+    colour: str
+    # "joined" is a line with points. "steps" and "area" hold each value up to the next x.
+    style: Literal["line", "bold", "dashed", "joined", "points", "steps", "area", "bars"] = "line"
+    marks: AnyArray | None = None
+    low: AnyArray | None = None  # with `high`, a band
+    high: AnyArray | None = None
+    sources: Sequence[str] = ()  # of each point
+    right: bool = False  # on the figure's right-hand axis, behind the rest
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A horizontal line of reference."""
+
+    y: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A heat map: a row for each name on the y axis, from the top, and a column for each on the x axis."""
+
+    values: AnyArray
+    axis: Axis  # of the colours
+    marks: AnyArray | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    title: str
+    caption: str
+    x: Axis
+    y: Axis
+    lines: Sequence[Line] = ()
+    rules: Sequence[Rule] = ()
+    grid: Grid | None = None
+    right: Axis | None = None
+    variant: str = ""
+    wide: bool = False
+
+    @property
+    def empty(self) -> bool:
+        values = [self.grid.values] if self.grid else [line.y for line in self.lines if not line.right]
+        return not any(np.isfinite(own).any() for own in values)
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str  # with the unit
+    values: AnyArray | Sequence[str | float | None]
+    digits: int | None = None  # shown after the point; else four significant ones
+    marks: AnyArray | None = None
+    group: str = ""  # a heading over neighbouring columns
+    links: bool = False  # whether the values name sources, and lead to their pages
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    caption: str
+    columns: Sequence[Column]
+    variant: str = ""
+    wide: bool = False
+
+    @property
+    def empty(self) -> bool:
+        return not len(self.columns[0].values)
+
+
+Block = Figure | Table
+
+
+def marks(beyond: AnyArray, censored: AnyArray | bool = False) -> AnyArray:
+    """Each point's mark, from the number of samples that it rests on. Censoring says more than thinness."""
+    # Counts come back from percentages, and so may fall a hair short.
+    return np.where(censored, CENSORED, np.where(beyond < FEW - 1e-6, THIN, 0))
+
+
+def positive(values: AnyArray) -> AnyArray:
+    """The values that a logarithmic axis can show."""
+    return np.where(values > 0, values, np.nan)
