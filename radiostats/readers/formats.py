@@ -41,6 +41,8 @@ _OTHER_FILES = {
     b"Rar!": "RAR",
     b"\x28\xb5\x2f\xfd": "Zstandard",
 }
+# The NetCDF library gives other error numbers for a damaged header.
+_MACHINE_FAULTS = (errno.ENOENT, errno.EACCES, errno.ENOSPC, errno.EMFILE, errno.EIO)
 FORMAT_NAMES = (*TEXT_FORMATS, *_BINARY_FORMATS, "xlsx", *(dialect.name for dialect in DIALECTS))
 
 Opener = Callable[[], Reading]
@@ -54,7 +56,7 @@ def _library_faults(name: str) -> Iterator[None]:
     except UnreadableError:
         raise
     except Exception as error:
-        if isinstance(error, OSError) and error.errno in errno.errorcode and error.errno != errno.EINVAL:
+        if isinstance(error, OSError) and error.errno in _MACHINE_FAULTS:
             raise
         cause = error.strerror if isinstance(error, OSError) and error.strerror else error
         raise UnreadableError(f"it is a damaged {name} file ({cause}). Copy or export it again.") from error

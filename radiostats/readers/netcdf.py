@@ -24,6 +24,7 @@ from radiostats.readers import limits
 from radiostats.readers.batch import BATCH_ROWS, NO_TIME, Batch, Layout, Reading
 from radiostats.readers.headers import Heading, heading
 from radiostats.readers.metadata import fact_of, series_metadata
+from radiostats.readers.netcdf_classic import check_complete
 from radiostats.readers.stamps import StampStyle, checked_ms
 from radiostats.settings import ReadOptions
 from radiostats.units import find_unit
@@ -252,16 +253,6 @@ def _layout(grid: _Grid, names: list[str], options: ReadOptions) -> Layout:
     return layout
 
 
-def _check_size(grid: _Grid, size: int) -> None:
-    limits.check_ratio(prod(grid.sizes([grid.along, *grid.series, *grid.levels])), size)
-    if grid.dataset.data_model.startswith("NETCDF3"):  # whose library reads zeros past the end of a file
-        variables = grid.dataset.variables.values()
-        owners = [grid.dataset, *variables]
-        header = sum(12 + len(name) for owner in owners for name in owner.ncattrs()) + 28 * len(owners)
-        if header + sum(variable.size * variable.dtype.itemsize for variable in variables) > size:
-            raise UnreadableError("it is cut short: its header promises more data. Copy it again.")
-
-
 @contextmanager
 def _opened(path: Path, options: ReadOptions) -> Iterator[_Grid]:
     import netCDF4
@@ -278,8 +269,9 @@ def _opened(path: Path, options: ReadOptions) -> Iterator[_Grid]:
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
+    check_complete(path)
     with _opened(path, options) as grid, NETCDF_LOCK:
-        _check_size(grid, path.stat().st_size)
+        limits.check_ratio(prod(grid.sizes([grid.along, *grid.series, *grid.levels])), path.stat().st_size)
         names = _series_names(grid.dataset, grid.series)
         layout = _layout(grid, names, options)
         (steps,), per_step = grid.sizes([grid.along]), prod(grid.sizes(grid.series + grid.levels))

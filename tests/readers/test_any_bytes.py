@@ -97,6 +97,12 @@ def test_a_cut_netcdf_file_is_refused(file_format, share):
     assert refusal(content[: int(share * len(content))])
 
 
+def test_a_damaged_netcdf_header_is_read_or_refused():
+    content = netcdf({**TIME, "rsl": ("time", [-40.0, -41])}, "NETCDF3_CLASSIC")
+    for place in range(4, len(content)):
+        read_or_refuse(content[:place] + b"\x7f" + content[place + 1 :], "links")
+
+
 def empty_netcdf_of_a_trillion_values(folder):
     import netCDF4
 

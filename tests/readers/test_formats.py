@@ -219,9 +219,13 @@ def test_netcdf_time_in_another_calendar_is_refused(attributes):
     )
 
 
-def test_a_cut_netcdf_file_is_not_read_as_zeros():
-    variables = {"time": ("time", np.arange(500.0), TIME["time"][2]), "rain": ("time", np.ones(500))}
-    assert "cut short" in refusal(netcdf(variables, "NETCDF3_CLASSIC")[:-400], "gauges")
+@pytest.mark.parametrize("unlimited", [[], ["time"]])
+@pytest.mark.parametrize("file_format", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA"])
+def test_a_cut_netcdf_file_is_not_read_as_zeros(file_format, unlimited):
+    variables = {"time": ("time", np.arange(5.0), TIME["time"][2]), "rain": ("time", np.ones(5))}
+    content = netcdf(variables, file_format, unlimited_dims=unlimited)
+    assert read(content, "gauges").values == {"rain": [1] * 5}
+    assert "cut short" in refusal(content[:-1], "gauges")
 
 
 @pytest.mark.parametrize(
