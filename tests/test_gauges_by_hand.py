@@ -85,6 +85,13 @@ def test_counters():
     assert minutes_above(found["gap"], 0) == 0
 
 
+def test_a_count_that_is_read_daily_is_no_log_of_tips():
+    # The wettest day's 72 mm are 3 mm/h.
+    tables = gauge(spaced([0, 3, 75, 80, 80, 95, 99, 120], NOON, 86400), records="counter")
+    assert total(tables) == 120
+    assert [minutes_above(tables, rate) for rate in (2, 3)] == [1440, 0]
+
+
 def test_a_count_that_rose_in_an_excluded_gap_is_no_rain():
     # The logger was off while the gauge was tested with 20 mm of water.
     rows = spaced([1, 1, 1.2, 1.2, None, None, None, 21.2, 21.2, 21.2], NOON, 60)

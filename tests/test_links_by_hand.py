@@ -100,6 +100,15 @@ def test_a_triggered_log_counts_time_and_not_rows():
     assert fades(tables, 3) == []
 
 
+def test_an_excluded_level_does_not_fill_the_time_after_a_fade():
+    # 290 s are valid before the exclusion and 500 s after it; only the fade's one second is above 4 dB.
+    rows = [(NOON, -40), (NOON + 300, -44.9), (NOON + 400, -52), (NOON + 600, -40)]
+    exclude = [[iso(NOON + 290), iso(NOON + 350)]]
+    tables = from_rows(rows, trigger_dbm=-45, idle_interval_s=300, exclude=exclude)
+    percent = overall(tables["attenuation_exceedance"], "exceeded_percent", threshold_db=4)
+    assert percent == pytest.approx(100 / 790)
+
+
 def test_a_threshold_is_left_out_of_periods_where_it_is_shallower_than_the_trigger():
     # The trigger lies 2 dB under June's median, and 5 dB under July's.
     rows = [*spaced([-43] * 4 + CLEAR * 4, JULY - 1200, 300), (JULY - 1000, -52), (JULY + 100, -52)]

@@ -109,16 +109,19 @@ def holds(time: IntArray, interval: int | IntArray) -> Spans:
     return Spans(time, end)
 
 
-def triggered_holds(time: IntArray, triggered: BoolArray, short: int, idle: int) -> tuple[Spans, IntArray]:
+def triggered_holds(
+    time: IntArray, triggered: BoolArray, short: int, idle: int, excluded: Spans
+) -> tuple[Spans, IntArray]:
     """The spans of a log that is dense only while triggered, and the sample whose value each one has.
 
     The time from the end of a triggered run to the next sample has the value of the last idle sample, or of
-    the next one where the log opens triggered.
+    the next one where the log opens triggered. An excluded sample lends no value.
     """
     spans = holds(time, np.where(triggered, short, idle))
     pause = time[1:] - spans.end[:-1]
     filled = np.flatnonzero(triggered[:-1] & (pause > 0) & (2 * pause <= 3 * idle))
     calm = np.flatnonzero(~triggered)
+    calm = calm[~excluded.contain(time[calm])]
     if not len(calm):
         return spans, np.arange(len(time))
     donor = calm[np.maximum(np.searchsorted(calm, filled) - 1, 0)]

@@ -3,10 +3,24 @@
 import numpy as np
 
 from radiostats.arrays import BoolArray, FloatArray, IntArray, expand
+from radiostats.clock import MINUTE
+from radiostats.stats.timeline import nominal_interval
 
 # Under this, a count that is back after a reset may well be fresh rain.
 _LEAST_DROPOUT_MM = 5
 _MOST_GAIN = 1.1
+
+
+def reading_interval(steps: IntArray, counts: IntArray) -> int | None:
+    """How often a count is read; None if it is logged at each tip. Steps in which it changed are negative."""
+    idle = steps > 0
+    if 4 * counts[idle].sum() > counts.sum():
+        return nominal_interval(steps[idle], counts[idle])
+    # Read rarely or in steady rain, it seldom repeats, but its stamps are even. Those of tips are so only
+    # where the clock's minutes or seconds make them.
+    usual = nominal_interval(np.abs(steps), counts) or 0
+    even = counts[10 * np.abs(np.abs(steps) - usual) <= usual].sum()
+    return usual if usual > MINUTE and even >= 4 and 4 * even > 3 * counts.sum() else None
 
 
 def _dips(count: FloatArray) -> tuple[IntArray, IntArray]:

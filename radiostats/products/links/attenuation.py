@@ -22,8 +22,8 @@ class Trace:
     attenuation: AnyArray
     at_floor: BoolArray | None
     histogram: Histogram
-    reference: int  # the loss that counts as no attenuation; the median of it where it rolls
     median_rsl: int
+    median_tsl: int | None
     trigger_depth: int | None  # the deepest that an untriggered sample can be
     without_tsl: int  # records left out for lack of a transmit level
 
@@ -67,7 +67,8 @@ def _samples(month: Month[LinkSource]) -> tuple[Spans, AnyArray, AnyArray | None
         spans = holds(time, month.interval)
     else:
         idle = round(source.idle_interval_s * SECOND)
-        spans, sample = triggered_holds(time, rsl < hundredths(source.trigger_dbm), month.interval, idle)
+        triggered = rsl < hundredths(source.trigger_dbm)
+        spans, sample = triggered_holds(time, triggered, month.interval, idle, month.setting.excluded)
     spans, kept = without(spans, month.setting.excluded)
     return spans, rsl[sample][kept], None if tsl is None else tsl[sample][kept], without_tsl
 
@@ -88,6 +89,7 @@ def trace(month: Month[LinkSource]) -> Trace | None:
     of_loss = Histogram.of(hour, loss[own], weight)
     typical = of_loss.median()
     median_rsl = -typical if tsl is None else _median(rsl[own], weight)
+    median_tsl = None if tsl is None else _median(tsl[own], weight)
     reference: int | IntArray
     if source.reference == "rolling_median":
         reference = _rolling_median(all_spans, loss, own, source.rolling_window_h)
@@ -95,10 +97,10 @@ def trace(month: Month[LinkSource]) -> Trace | None:
         histogram = Histogram.of(hour, attenuation, weight)
     else:
         if source.reference != "monthly_median":
-            typical = (0 if tsl is None else _median(tsl[own], weight)) - int(hundredths(source.reference))
+            typical = (median_tsl or 0) - int(hundredths(source.reference))
         reference, attenuation = typical, loss[own] - typical
         histogram = Histogram(of_loss.hour, of_loss.level - typical, of_loss.weight)
     depth = None
     if source.trigger_dbm is not None:
         depth = int(np.max((0 if tsl is None else tsl[own]) - hundredths(source.trigger_dbm) - reference))
-    return Trace(spans, hour, attenuation, at_floor, histogram, typical, median_rsl, depth, without_tsl)
+    return Trace(spans, hour, attenuation, at_floor, histogram, median_rsl, median_tsl, depth, without_tsl)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from radiostats.arrays import BoolArray, FloatArray, IntArray, Labels, hundredths
+from radiostats.arrays import AnyArray, BoolArray, FloatArray, IntArray, Labels, hundredths
 from radiostats.clock import SECOND
 from radiostats.products.base import Columns, History
 from radiostats.products.links.settings import LinkSource
@@ -16,8 +16,8 @@ def _longer_than(by_class: FloatArray) -> FloatArray:
 
 
 def _durations(
-    count: FloatArray,
-    time: FloatArray,
+    count: AnyArray,
+    time: AnyArray,
     periods: Periods,
     given: BoolArray,
     censored: BoolArray,
