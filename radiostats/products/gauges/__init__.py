@@ -15,13 +15,14 @@ from radiostats.products.base import (
     coverage,
     headline,
 )
+from radiostats.products.gauges.counter import reading_interval
 from radiostats.products.gauges.health import judge, symptoms
 from radiostats.products.gauges.rates import EVENTS, LONGEST_SPREAD, logged_time, rain
 from radiostats.products.gauges.settings import GaugeSource
 from radiostats.stats.distribution import Curves, Histogram, curves
 from radiostats.stats.periods import AVERAGE_MONTH_MS, Periods, clock_hours, hour_of_day, month_of
 from radiostats.stats.repeats import Repeats
-from radiostats.stats.timeline import Spans, nominal_interval
+from radiostats.stats.timeline import Spans
 
 _THRESHOLDS = np.array(
     [0, 10, 20, 50, *range(100, 1000, 100), *range(1000, 5000, 500), *range(5000, 20001, 1000), 25000, 30000]
@@ -89,14 +90,14 @@ class Gauges(Product[GaugeSource]):
     def steps(self, month: Month[GaugeSource]) -> tuple[IntArray, IntArray]:
         if month.setting.records != "counter":
             return super().steps(month)
-        # A counter that is read periodically mostly repeats itself; one that logs its tips never does.
+        # The steps over which the count changed are negative.
         idle = np.diff(month.values["rain"][month.own]) == 0
-        return np.unique(np.diff(month.time[month.own]) * idle, return_counts=True)
+        return np.unique(np.diff(month.time[month.own]) * np.where(idle, 1, -1), return_counts=True)
 
     def interval(self, setting: Setting[GaugeSource], steps: IntArray, counts: IntArray) -> int | None:
-        if setting.records == "counter" and 4 * counts[steps > 0].sum() <= counts.sum():
-            return EVENTS
-        return nominal_interval(steps[steps > 0], counts[steps > 0])
+        if setting.records != "counter":
+            return super().interval(setting, steps, counts)
+        return reading_interval(steps, counts) or EVENTS
 
     def margins(self, setting: Setting[GaugeSource], interval: int) -> tuple[int, int]:
         # A count means something only beside the one before, however long ago that was.

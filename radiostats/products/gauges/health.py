@@ -71,7 +71,8 @@ def judge(outcome: Outcome, history: History[GaugeSource], valid: Spans) -> None
         )
     if history.setting.records == "counter" and falls > max(0.05 * rises, 3):
         outcome.warnings.append(
-            'its count often falls. If the values are not a running count, set records = "amounts".'
+            "its count often falls, and the rises count as rain. Filter a weighing gauge's noise first; "
+            'if the values are not a running count, set records = "amounts".'
         )
     if (
         history.interval == EVENTS
