@@ -15,7 +15,7 @@ from radiostats.campaign import _explain, _Top
 from radiostats.errors import RadiostatsError, UnreadableError, suggest
 from radiostats.products import PRODUCTS
 from radiostats.products.base import History, Month, Product, Setting
-from radiostats.readers.batch import NO_TIME, Batch, Layout
+from radiostats.readers.batch import Batch, Layout
 from radiostats.readers.screen import Screen
 from radiostats.schema import record_schemas
 from radiostats.stats.periods import month_of, month_start
@@ -78,12 +78,17 @@ def _batch(kind: str, data: "pd.Series[float] | pd.DataFrame") -> Batch:
         if name in schema.columns and not pd.api.types.is_numeric_dtype(frame[name]):
             raise RadiostatsError(f"{name} must be one column of numbers. Convert it with pandas.to_numeric.")
     values = {n: frame[n].to_numpy(np.float64, na_value=np.nan) for n in schema.columns if n in frame}
-    profile = None
-    for name in set(frame.columns) - set(values):
-        codes, names = pd.factorize(frame[name], use_na_sentinel=False)
-        profile = Labels(codes.astype(np.int64), list(map(str, names)))
-    time = np.where(frame.index.isna(), NO_TIME, frame.index.as_unit("ms").values.view(np.int64))
+    time = frame.index.as_unit("ms").to_numpy("M8[ms]").view(np.int64)  # NaT becomes the readers' NO_TIME
+    names = next((frame[name] for name in frame.columns if name not in values), None)
+    profile = None if names is None or names.isna().all() else _profiles(names, time)
     return Batch(np.arange(len(frame)), time, values, profile=profile, zoned=frame.index.tz is not None)
+
+
+def _profiles(names: "pd.Series[Any]", time: IntArray) -> Labels:
+    """Rows without a name belong together by their time."""
+    keys = pd.MultiIndex.from_arrays([pd.factorize(names)[0], np.where(names.isna(), time, 0)])
+    codes, distinct = keys.factorize()
+    return Labels(codes.astype(np.int64), list(map(str, range(len(distinct)))))
 
 
 def _screened(batch: Batch, setting: Setting[Any], notes: list[str]) -> tuple[Batch, str | None]:

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import radiostats
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -10,3 +12,11 @@ def shared():
     if not (folder / "field").is_dir():
         pytest.skip("../shared, the folder of real measurements, is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def sample_results(tmp_path_factory):
+    """The output folder of a run of data/raw, without a report. Copy it before changing it."""
+    out = tmp_path_factory.mktemp("sample") / "processed"
+    assert not radiostats.run(Path(__file__).resolve().parents[1] / "data" / "raw", out, report=False).errors
+    return out

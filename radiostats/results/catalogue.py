@@ -14,7 +14,7 @@ def record_columns(schema: RecordSchema) -> dict[str, TableColumn]:
         "time": TableColumn("time", "The record's stamp"),
     }
     for name in schema.profile_aliases[:1]:
-        columns[name] = TableColumn("int", "A number that tells profiles of one time apart; else 0")
+        columns[name] = TableColumn("int", "A number for the file's name of the profile, if it has one")
     return columns | {name: TableColumn("float", c.description, c.unit) for name, c in schema.columns.items()}
 
 

@@ -7,8 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from duckdb import DuckDBPyRelation
@@ -48,8 +47,9 @@ def fetch(relation: DuckDBPyRelation) -> Answer:
     plain = relation.project(
         ", ".join(_plain(position, type_.id) for position, type_ in enumerate(relation.types, 1))
     )
-    more = partial(plain.fetchmany, _BATCH_ROWS)
-    return Answer(relation.columns, more(), iter(more, []))
+    rows = plain.iter_rows()
+    batches = iter(lambda: list(islice(rows, _BATCH_ROWS)), [])
+    return Answer(relation.columns, next(batches, []), batches)
 
 
 def _shown(value: Any) -> str:

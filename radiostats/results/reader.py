@@ -62,7 +62,8 @@ class Results:
         """The answer to a query, as ``radiostats query`` gives it."""
         from radiostats.results.sql import ask
 
-        return ask(self._store, text, lambda answer: answer.df())
+        frame: pd.DataFrame = ask(self._store, text, lambda answer: answer.df())
+        return frame
 
     @overload
     def records(

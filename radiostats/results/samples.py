@@ -76,8 +76,9 @@ def _index(time: IntArray) -> pd.DatetimeIndex:
 
 
 def _frame(kind: str, time: IntArray, values: dict[str, AnyArray]) -> pd.DataFrame:
+    profile = values.get("profile", np.zeros(len(time), np.int64))
     columns = {
-        name: values.get("profile", np.zeros(len(time), np.int64))
+        name: pd.arrays.IntegerArray(profile, mask=profile == 0)
         if column.type == "int"
         else in_units(values.get(name, np.full(len(time), np.nan)))
         for name, column in record_columns(record_schemas()[kind]).items()

@@ -24,6 +24,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "enable_external_file_cache": False,
     "temp_directory": "",
 }
+_LOST = "If a run is under way, ask again. Else restore the file, or run with --rebuild."
 _SKIPPED = r"(?:\s|\(|--[^\n]*\n)*"
 
 
@@ -49,10 +50,22 @@ def _check(connection: duckdb.DuckDBPyConnection, text: str) -> None:
         )
 
 
+def _unterminated(text: str) -> str:
+    """The statement without its semicolon and any comment after that, as DuckDB makes a subquery of it."""
+    encoded = text.encode()  # tokens are placed in bytes
+    for start, type_ in reversed(duckdb.tokenize(text)):
+        if type_ != duckdb.token_type.comment and not encoded.startswith(b";", start):
+            break
+        encoded = encoded[:start]
+    return encoded.decode()
+
+
 def _create_views(connection: duckdb.DuckDBPyConnection, store: Store, names: list[str]) -> None:
     manifest, kinds = load_manifest(store), record_views()
     files = [published(store.table("sources" if name in kinds else name)) for name in names]
     files += [path for name in names if name in kinds for path in record_files(store, manifest, kinds[name])]
+    if lost := [path for path in files if not path.is_file()]:
+        raise RadiostatsError(f"{lost[0]} is missing. {_LOST}")
     allowed = ", ".join(
         map(literal, {form for path in map(str, files) for form in (path, glob.escape(path))})
     )
@@ -79,7 +92,7 @@ def _explain(error: duckdb.Error, text: str) -> str:
     if isinstance(error, duckdb.PermissionException):
         return "A query reads only the tables and records of its folder, by their names, and writes nothing."
     if isinstance(error, duckdb.IOException):
-        return f"{message}\nIf a run is under way, ask again. Else restore the file, or run with --rebuild."
+        return f"{message}\n{_LOST}"
     if isinstance(error, duckdb.OutOfMemoryException):
         return "The query needs more memory than there is. Narrow it by source or time."
     return message
@@ -101,6 +114,6 @@ def ask(store: Store, text: str, fetch: Callable[[duckdb.DuckDBPyRelation], T]) 
         with explained(text):
             _check(connection, text)
             _create_views(connection, store, _named(text))
-            return fetch(connection.sql(text))
+            return fetch(connection.sql(_unterminated(text)))
 
     return steadily(store, attempt)

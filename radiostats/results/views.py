@@ -30,9 +30,9 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def parquet(paths: Iterable[Path]) -> str:
+def parquet(paths: Iterable[Path], *options: str) -> str:
     names = ", ".join(literal(glob.escape(str(path))) for path in paths)
-    return f"read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+    return f"read_parquet([{names}], {', '.join(['hive_partitioning = false', *options])})"
 
 
 @dataclass(frozen=True)
@@ -63,37 +63,35 @@ class _Source:
         return self.keys.get("records") or latest.records
 
 
-def _values(schema: RecordSchema) -> list[tuple[str, str, str]]:
-    """Each column's name, its value, and a blank for the stored column, which pieces may lack."""
+def _values(schema: RecordSchema) -> list[tuple[str, str, str, str]]:
+    """Each column's name, and the name, type and scaling that it is stored with."""
     values = [
-        (name, f"{name}_hundredths / 100", f"NULL::INTEGER AS {name}_hundredths")
-        if column.hundredths
-        else (name, f'"{name}"', f'NULL::DOUBLE AS "{name}"')
+        (name, f"{name}_hundredths", "INTEGER", " / 100") if column.hundredths else (name, name, "DOUBLE", "")
         for name, column in schema.columns.items()
     ]
-    profile = [(name, "coalesce(profile, 0)", "NULL::BIGINT AS profile") for name in schema.profile_aliases]
-    return profile[:1] + values
+    return [(name, "profile", "BIGINT", "") for name in schema.profile_aliases[:1]] + values
 
 
-def _select(schema: RecordSchema, source: str, scan: str = "") -> str:
-    values = _values(schema)
-    blanks = ", ".join(blank for _, _, blank in values)
-    rows = (
-        "SELECT NULL::TIMESTAMPTZ AS time, NULL::VARCHAR AS series, NULL::INTEGER AS piece, "
-        f"NULL::BIGINT AS position, {blanks} WHERE false"
-    )
-    if scan:
-        rows += f" UNION ALL BY NAME {scan}"
-    columns = ", ".join(f'{value} AS "{name}"' for name, value, _ in values)
-    return f"SELECT {source} AS source, time, {columns}, piece, position FROM ({rows})"
+def _no_rows(schema: RecordSchema) -> str:
+    blanks = (f'NULL::{type_}{scale} AS "{name}"' for name, _, type_, scale in _values(schema))
+    return f"SELECT NULL::VARCHAR AS source, NULL::TIMESTAMPTZ AS time, {', '.join(blanks)} WHERE false"
 
 
 def _rows(source: _Source, pieces: list[Piece], condition: str = "true") -> str:
-    scan = (
-        "SELECT *, file_index::INTEGER + 1 AS piece, file_row_number AS position "
-        f"FROM {parquet(source.store.root / piece.path for piece in pieces)} WHERE {condition}"
+    values = _values(record_schemas()[source.stored.kind])
+    # A piece may lack columns. Told which there can be, DuckDB need not open every piece to find out.
+    types = {"time": "TIMESTAMPTZ", "series": "VARCHAR"} | {stored: type_ for _, stored, type_, _ in values}
+    fields = (
+        f"'{name}': {{name: '{name}', type: '{own}', default_value: NULL}}" for name, own in types.items()
     )
-    return _select(record_schemas()[source.stored.kind], source.name, scan)
+    scan = parquet(
+        (source.store.root / piece.path for piece in pieces), f"schema = MAP {{{', '.join(fields)}}}"
+    )
+    columns = ", ".join(f'"{stored}"{scale} AS "{name}"' for name, stored, _, scale in values)
+    return (
+        f"SELECT {source.name} AS source, time, {columns}, file_index::INTEGER + 1 AS piece, "
+        f"file_row_number AS position FROM {scan} WHERE {condition}"
+    )
 
 
 def _repeating(connection: DuckDBPyConnection, source: _Source, pieces: list[Piece]) -> set[Piece]:
@@ -176,7 +174,7 @@ def record_files(store: Store, manifest: Manifest, kind: str) -> list[Path]:
 def record_view(connection: DuckDBPyConnection, store: Store, manifest: Manifest, kind: str) -> str:
     counts = f"SELECT split_part(source, '/', 1), sum(records) FROM {parquet([store.table('sources')])}"
     used = dict(connection.sql(f"{counts} GROUP BY 1").fetchall())
-    branches = [_plain(_select(record_schemas()[kind], "NULL::VARCHAR"))]
+    branches = [_no_rows(record_schemas()[kind])]
     for source in _sources(store, manifest, kind):
         if source.pieces:
             known = used.get(source.keys["id"], 0) if _tabulated(manifest, source.stored) else 0
