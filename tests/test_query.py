@@ -24,6 +24,9 @@ FILES = {
     "hop/c.csv": "time,rsl\n@05:00,-50\n@04:00,-45\n@05:00,-46",
     "net/a.csv": "time,link,rsl\n@00:00,x,-30\n@00:00,y,-31\n@01:00,x,-32\n@01:00,y,-33",
     "net/b.csv": "time,link,rsl\n@01:00,y,-34\n@02:00,y,-35",
+    "power/a.csv": "time,rsl,tsl\n@00:00,-40,10\n@01:00,-41,11\n@02:00,-42,12",
+    "power/b.csv": "time,rsl,tsl\n@00:00,-40,9\n@01:00,-50,8\n@02:00,-50,8",
+    "power/c.csv": "time,rsl,tsl\n@00:00,-40,\n@01:00,-41,\n@02:00,-42,7",
     "lone/a.csv": "time,link,rsl\n@00:00,x,-30\n@01:00,x,-32",
     "tips/a.csv": "time,rain\n@00:00,0.2\n@01:00,0.2\n@01:00,0.2",
     "tips/b.csv": "time,rain\n@01:00,0.2\n@02:00,0.2",
@@ -34,7 +37,7 @@ FILES = {
     "mast/b.csv": "time,height,temperature,humidity\n@00:00,10,8,50\n@00:00,25,7,50",
 }
 SOURCES = {
-    "links": {"hop": "", "net": "", "lone": ""},
+    "links": {"hop": "", "net": "", "lone": "", "power": ""},
     "gauges": {"tips": 'records = "tips"', "counter": 'records = "counter"'},
     "soundings": {"mast": "", "named": ""},
 }
@@ -42,6 +45,7 @@ SETTLED = {
     "hop": ("link", "rsl", [-40.25, -41, -43, -44, -45, -46]),
     "net/x": ("link", "rsl", [-30, -32]),
     "net/y": ("link", "rsl", [-31, -34, -35]),
+    "power": ("link", "tsl", [9, 11, 7]),  # where c.csv has none, from the latest file with its rsl
     "lone": ("link", "rsl", [-30, -32]),
     "tips": ("gauge", "rain", [0.2, 0.4, 0.2]),
     "counter": ("gauge", "rain", [1, 1.4, 1.6]),
@@ -115,7 +119,7 @@ def test_only_contested_records_are_sorted(out, sample_results):
         text = "SELECT sql FROM duckdb_views() WHERE view_name = 'link_records'"
         return radiostats.open(folder).sql(text).sql[0].count("QUALIFY")
 
-    assert (settling(sample_results), settling(out)) == (0, 2)  # hop and net
+    assert (settling(sample_results), settling(out)) == (0, 3)  # hop, net and power
 
 
 def test_the_three_formats(capsys, out):

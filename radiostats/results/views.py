@@ -123,8 +123,18 @@ def _settled(source: _Source, rows: str, ranks: list[int]) -> str:
         by_file += f"GROUP BY source, time, {ranks}[piece]"
         return f"SELECT source, time, round(max(rain), 6) AS rain FROM ({by_file}) GROUP BY source, time"
     keys = ", ".join(filter(None, ["source, time", RECORD_KEYS.get(source.stored.kind)]))
-    latest = f"row_number() OVER (PARTITION BY {keys} ORDER BY piece DESC, position DESC) = 1"
-    return f"{_plain(rows)} QUALIFY {latest}"
+    rivals = (
+        f"OVER (PARTITION BY {keys} ORDER BY piece DESC, position DESC "
+        "ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)"
+    )
+    columns = record_schemas()[source.stored.kind].columns
+    if levels := [f'"{name}"' for name, column in columns.items() if column.hundredths]:
+        # A level that the winner lacks comes from the latest record that agrees with it.
+        agrees = " AND ".join(f"coalesce({name} = first_value({name}) {rivals}, true)" for name in levels)
+        filled = (f"first_value(if(agrees, {name}, NULL) IGNORE NULLS) {rivals} AS {name}" for name in levels)
+        rows = f"SELECT *, {agrees} AS agrees FROM ({rows})"
+        rows = f"SELECT * EXCLUDE (agrees) REPLACE ({', '.join(filled)}) FROM ({rows})"
+    return f"{_plain(rows)} QUALIFY row_number() {rivals} = 1"
 
 
 def _plain(rows: str) -> str:
