@@ -33,7 +33,7 @@ def _seasons(seasons: dict[str, list[str]]) -> dict[str, list[str]]:
     return seasons
 
 
-class _Top(Settings):
+class TopSettings(Settings):
     name: str | None = None
     timezone: Zone = "UTC"
     seasons: Annotated[dict[str, list[str]], AfterValidator(_seasons)] = {"summer": ["Jul", "Aug", "Sep"]}
@@ -74,7 +74,7 @@ class Campaign:
         return {"name": self.name, "timezone": self.timezone, "seasons": self.seasons, **by_kind}
 
 
-def _explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> str:
     first = error.errors()[0]
     # Only these keys hold tables; under the others, the rest of the place is pydantic's own.
     depth = 2 if first["loc"][:1] in (("seasons",), ("columns",), ("units",)) else 1
@@ -99,7 +99,7 @@ def _sources(raw: dict[str, Any]) -> list[Source]:
                 sources.append(product.settings.model_validate(entry))
             except ValidationError as error:
                 which = f'"{entry["id"]}"' if "id" in entry else f"number {number}"
-                raise ValueError(f"[[{kind}]] {which}: {_explain(error)}") from None
+                raise ValueError(f"[[{kind}]] {which}: {explain(error)}") from None
     return sources
 
 
@@ -131,9 +131,9 @@ def load_campaign(path: str | os.PathLike[str]) -> Campaign:
     file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     try:
         raw = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-        for key in raw.keys() - {*_Top.model_fields, *PRODUCTS}:
-            raise ValueError(f'unknown key "{key}". {suggest(key, [*_Top.model_fields, *PRODUCTS])}')
-        top = _Top.model_validate({key: value for key, value in raw.items() if key not in PRODUCTS})
+        for key in raw.keys() - {*TopSettings.model_fields, *PRODUCTS}:
+            raise ValueError(f'unknown key "{key}". {suggest(key, [*TopSettings.model_fields, *PRODUCTS])}')
+        top = TopSettings.model_validate({key: value for key, value in raw.items() if key not in PRODUCTS})
         sources = _sources(raw)
         _check_sources(sources)
     except FileNotFoundError:
@@ -144,7 +144,7 @@ def load_campaign(path: str | os.PathLike[str]) -> Campaign:
         raise RadiostatsError(f"{file}: it cannot be read as UTF-8 TOML: {error}") from None
     except ValueError as error:
         raise RadiostatsError(
-            f"{file}: {_explain(error) if isinstance(error, ValidationError) else error}"
+            f"{file}: {explain(error) if isinstance(error, ValidationError) else error}"
         ) from None
     file = Path(os.path.abspath(file))
     return Campaign(file, top.name or file.parent.name, top.timezone, top.seasons, sources)

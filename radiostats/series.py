@@ -11,7 +11,7 @@ import pyarrow as pa
 from pydantic import ValidationError
 
 from radiostats.arrays import NO_VALUE, AnyArray, IntArray, Labels, hundredths
-from radiostats.campaign import _explain, _Top
+from radiostats.campaign import TopSettings, explain
 from radiostats.errors import RadiostatsError, UnreadableError, suggest
 from radiostats.products import PRODUCTS
 from radiostats.products.base import History, Month, Product, Setting
@@ -150,10 +150,10 @@ def _setting(kind: str, timezone: str, seasons: _Seasons | None, keys: dict[str,
     for key in keys.keys() & _FILE_KEYS:
         raise RadiostatsError(f"{key} has a meaning only in a campaign file. Leave it out.")
     try:
-        top = _Top.model_validate({"timezone": timezone} | ({} if seasons is None else {"seasons": seasons}))
+        top = TopSettings.model_validate({"timezone": timezone} | ({} if seasons is None else {"seasons": seasons}))
         source = PRODUCTS[kind].settings.model_validate({"id": "data", "files": "data", **keys})
     except ValidationError as error:
-        raise RadiostatsError(_explain(error)) from None
+        raise RadiostatsError(explain(error)) from None
     return Setting(source, top.timezone, top.seasons, source.stamp or "start", None)
 
 

@@ -61,6 +61,11 @@ def refractivity(
     return (_DRY * (p - e) + 72 * e + 3.75e5 * e / kelvin) / kelvin
 
 
+def modified_refractivity(n: ArrayLike, height_m: ArrayLike) -> FloatArray:
+    """``M = N + 157 h(km)``: the refractivity over an earth made flat."""
+    return _floats(n) + EARTH_CURVATURE_N_PER_KM * _floats(height_m) / 1000
+
+
 def sensitivities(
     temperature_c: ArrayLike, pressure_hpa: ArrayLike, vapour_hpa: ArrayLike
 ) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -5,12 +5,17 @@ An impossible value raises `RadiostatsError`. A possible one outside a model's r
 """
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from radiostats.arrays import BoolArray, FloatArray
 from radiostats.errors import RadiostatsError
+
+_collecting: ContextVar[list[str] | None] = ContextVar("collecting", default=None)
 
 
 class OutsideRangeWarning(UserWarning):
@@ -43,8 +48,22 @@ def percentage(values: ArrayLike) -> FloatArray:
     return _refuse("The percentage", numbers, (numbers <= 0) | (numbers > 100), "above 0 and up to 100")
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's range warnings in a list, as `warnings.catch_warnings` cannot among threads."""
+    messages: list[str] = []
+    token = _collecting.set(messages)
+    try:
+        yield messages
+    finally:
+        _collecting.reset(token)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, OutsideRangeWarning, stacklevel=3)
+    if (messages := _collecting.get()) is None:
+        warnings.warn(message, OutsideRangeWarning, stacklevel=3)
+    else:
+        messages.append(message)
 
 
 def outside(model: str, values: FloatArray, low: float, high: float, unit: str) -> BoolArray:

@@ -12,17 +12,20 @@ from radiostats.pipeline.compute import Progress, compute
 from radiostats.pipeline.job import Job
 from radiostats.pipeline.plan import SourcePlan, plans
 from radiostats.pipeline.rejected import Rejected
+from radiostats.pipeline.relate import RelationFacts, RelationPlan, relation_plans
 from radiostats.pipeline.status import status
 from radiostats.pipeline.tabulate import SourceFacts, load_facts
 from radiostats.pipeline.versions import method_version
+from radiostats.products import DERIVED
 from radiostats.schema import table_schemas
 from radiostats.store.files import Store, digest
 from radiostats.store.manifest import Manifest, load_manifest, save_manifest
 from radiostats.store.netcdf import write_netcdf
-from radiostats.store.tables import publish_table, read_fragment
+from radiostats.store.tables import build, publish_table, read_fragment, read_table
 
 # By each result's path: the digest of what it is made from, and the call that makes it.
 Targets = dict[Path, tuple[str, Callable[[], None]]]
+Relations = list[tuple[RelationPlan, RelationFacts]]
 
 
 def _join_fragments(store: Store, table: str, fragments: list[Path]) -> None:
@@ -43,10 +46,12 @@ def _write_netcdf(store: Store, name: str, tables: list[str], attributes: dict[s
             ) from error
 
 
-def _tables(store: Store, sources: list[tuple[SourcePlan, SourceFacts]]) -> Targets:
+def _tables(store: Store, sources: list[tuple[SourcePlan, SourceFacts]], relations: Relations) -> Targets:
+    folders = [(plan.folder, facts.fragments) for plan, facts in sources]
+    folders += [(plan.folder, facts.fragments) for plan, facts in relations]
     targets: Targets = {}
-    for table in table_schemas():
-        fragments = [plan.folder / name for plan, facts in sources for name in facts.fragments.get(table, [])]
+    for table in sorted(table_schemas().keys() - DERIVED.keys()):
+        fragments = [folder / name for folder, names in folders for name in names.get(table, [])]
         key = digest(method_version(), [path.parts[-2:] for path in fragments])
         targets[store.table(table)] = key, partial(_join_fragments, store, table, fragments)
     rejected = [Rejected.of(plan) for plan, _ in sources]
@@ -55,6 +60,22 @@ def _tables(store: Store, sources: list[tuple[SourcePlan, SourceFacts]]) -> Targ
         partial(_join_rejected, store, rejected),
     )
     return targets
+
+
+def _derive(store: Store, table: str) -> None:
+    derived = DERIVED[table]
+    rows = derived.rows(*(partial(read_table, store, name) for name in derived.inputs))
+    publish_table(store, table, build(table, rows).to_batches() if rows else [])
+
+
+def _derived_tables(store: Store, tables: Targets) -> Targets:
+    return {
+        store.table(table): (
+            digest([tables[store.table(name)][0] for name in derived.inputs]),
+            partial(_derive, store, table),
+        )
+        for table, derived in DERIVED.items()
+    }
 
 
 def _netcdf_files(store: Store, campaign: Campaign, tables: Targets) -> Targets:
@@ -71,10 +92,11 @@ def _netcdf_files(store: Store, campaign: Campaign, tables: Targets) -> Targets:
     return targets
 
 
-def _clear_unused(store: Store, manifest: Manifest, sources: list[SourcePlan]) -> None:
+def _clear_unused(store: Store, manifest: Manifest, sources: list[SourcePlan], relations: Relations) -> None:
     cached = {plan.folder.name for plan in sources} | {
         month.path.stem for plan in sources for month in plan.months
     }
+    cached |= {name for plan, facts in relations for name in (plan.folder.name, *facts.months)}
     store.discard(path for path in store.cache.iterdir() if path.stem not in cached)
     # In lower case, as a folder may keep an id's earlier spelling where the file system ignores case.
     used = {
@@ -101,8 +123,10 @@ def publish(job: Job, progress: Progress | None = None) -> None:
     campaign, store = job.load(), job.store
     manifest = load_manifest(store)
     sources = [(plan, load_facts(plan)) for plan in plans(store, campaign, manifest)]
-    tables = _tables(store, sources)
-    stages = {"Writing tables": tables, "Writing NetCDF": _netcdf_files(store, campaign, tables)}
+    relations = [(plan, plan.facts()) for plan in relation_plans([plan for plan, _ in sources])]
+    tables = _tables(store, sources, relations)
+    from_tables = _derived_tables(store, tables) | _netcdf_files(store, campaign, tables)
+    stages = {"Writing tables": tables, "Writing NetCDF and comparisons": from_tables}
     wanted = {
         path.relative_to(store.root).as_posix(): key
         for stage in stages.values()
@@ -133,6 +157,6 @@ def publish(job: Job, progress: Progress | None = None) -> None:
         campaign.settings(),
         __version__,
     )
-    manifest.status = status(manifest, sources)
+    manifest.status = status(manifest, sources, [item for _, facts in relations for item in facts.warnings])
     save_manifest(store, manifest)
-    _clear_unused(store, manifest, [plan for plan, _ in sources])
+    _clear_unused(store, manifest, [plan for plan, _ in sources], relations)

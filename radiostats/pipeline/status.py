@@ -75,11 +75,13 @@ def _iso(ms: int) -> str:
     return f"{to_datetime(ms):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def status(manifest: Manifest, sources: list[tuple[SourcePlan, SourceFacts]]) -> Status:
+def status(
+    manifest: Manifest, sources: list[tuple[SourcePlan, SourceFacts]], joint_warnings: list[tuple[str, str]]
+) -> Status:
     now = to_ms(datetime.now(UTC))
     every = [series for _, facts in sources for series in facts.series]
     warnings = [item for plan, _ in sources for item in _file_warnings(plan)]
-    warnings += [(series.name, warning) for series in every for warning in series.warnings]
+    warnings += [(series.name, warning) for series in every for warning in series.warnings] + joint_warnings
     for name in sorted(manifest.sources.keys() - {plan.source.id for plan, _ in sources}):
         if manifest.sources[name].parts():
             warnings.append(

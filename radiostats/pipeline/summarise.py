@@ -6,6 +6,7 @@ from radiostats.pipeline.compute import Progress, compute
 from radiostats.pipeline.job import Job
 from radiostats.pipeline.months import summarise_month
 from radiostats.pipeline.plan import plans
+from radiostats.pipeline.relate import relate
 from radiostats.pipeline.tabulate import facts_path, tabulate
 from radiostats.store.manifest import load_manifest, save_manifest
 
@@ -27,3 +28,4 @@ def summarise(job: Job, progress: Progress | None = None) -> None:
             intervals = corrected or plan.intervals
             plan.stored.interval, plan.stored.intervals = intervals.usual, intervals.others
         save_manifest(store, manifest)
+    relate(job, plans(store, campaign, manifest), progress)

@@ -1,6 +1,7 @@
 """One source's summaries into its rows of each table."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from radiostats.pipeline.plan import FALLBACK_INTERVAL, Intervals, SourcePlan
 from radiostats.products.base import History, Outcome, Summary
 from radiostats.schema import record_schemas
 from radiostats.stats.periods import month_name
+from radiostats.store.files import Store
 from radiostats.store.summaries import Summaries
 from radiostats.store.tables import build, row_count, write_fragment
 
@@ -48,8 +50,9 @@ def load_facts(plan: SourcePlan) -> SourceFacts:
 
 
 @dataclass
-class _Fragments:
-    plan: SourcePlan
+class Fragments:
+    store: Store
+    folder: Path
     held: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
     rows: Counter[str] = field(default_factory=Counter)
     written: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -63,9 +66,30 @@ class _Fragments:
 
     def flush(self, table: str) -> None:
         name = f"{table}.{len(self.written[table])}.arrow"
-        write_fragment(self.plan.store, self.plan.folder / name, build(table, self.held.pop(table)))
+        write_fragment(self.store, self.folder / name, build(table, self.held.pop(table)))
         self.written[table].append(name)
         del self.rows[table]
+
+    def close(self) -> dict[str, list[str]]:
+        """The names of each table's fragments."""
+        for table in list(self.held):
+            self.flush(table)
+        return self.written
+
+
+def _summaries(plan: SourcePlan) -> Iterator[tuple[str, dict[int, Summary]]]:
+    months = {month.month: Summaries(month.path) for month in plan.months}
+    for series in plan.series:
+        yield series, {month: found.of(series) for month, found in months.items() if series in found.rows}
+
+
+def _history(plan: SourcePlan, series: str, summaries: dict[int, Summary]) -> History[Any]:
+    own = {month: summary for month, summary in summaries.items() if any(name[0] != "_" for name in summary)}
+    return History(plan.setting, plan.intervals.of(series), plan.series[series], own)
+
+
+def histories(plan: SourcePlan) -> Iterator[tuple[str, History[Any]]]:
+    return ((series, _history(plan, series, summaries)) for series, summaries in _summaries(plan))
 
 
 def _measured_interval(plan: SourcePlan, summaries: dict[int, Summary]) -> int | None:
@@ -94,9 +118,8 @@ def _odd_months(summaries: dict[int, Summary], interval: int) -> list[str]:
 
 
 def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measured: int | None) -> Outcome:
-    own = {month: summary for month, summary in summaries.items() if any(name[0] != "_" for name in summary)}
-    history = History(plan.setting, plan.intervals.of(series), plan.series[series], own)
-    outcome = plan.product.tabulate(history) if own else Outcome()
+    history = _history(plan, series, summaries)
+    outcome = plan.product.tabulate(history) if history.summaries else Outcome()
     if not outcome.tables:
         outcome.status = "dead"
         outcome.warnings.append(f"dead: {plan.product.unusable if summaries else 'no valid record.'}")
@@ -112,12 +135,7 @@ def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measu
 
 def tabulate(plan: SourcePlan) -> Intervals | None:
     """Write the source's fragments; or, if the summaries assumed wrong intervals, return the right ones."""
-    months = {month.month: Summaries(month.path) for month in plan.months}
-
-    def summaries_of(series: str) -> dict[int, Summary]:
-        return {month: found.of(series) for month, found in months.items() if series in found.rows}
-
-    measured = {series: _measured_interval(plan, summaries_of(series)) for series in plan.series}
+    measured = {series: _measured_interval(plan, summaries) for series, summaries in _summaries(plan)}
     counts = Counter(interval for interval in measured.values() if interval is not None)
     usual = max(sorted(counts), key=counts.__getitem__, default=FALLBACK_INTERVAL)
     right = Intervals(
@@ -125,9 +143,9 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
     )
     if right != plan.intervals:
         return right
-    fragments, facts = _Fragments(plan), []
-    for series, metadata in plan.series.items():
-        summaries, name, interval = summaries_of(series), plan.name_of(series), right.of(series)
+    fragments, facts = Fragments(plan.store, plan.folder), []
+    for series, summaries in _summaries(plan):
+        metadata, name, interval = plan.series[series], plan.name_of(series), right.of(series)
         outcome = _outcome(plan, series, summaries, measured[series])
         records, rejected = (
             int(sum(summary[key][0] for summary in summaries.values())) for key in (RECORDS, REJECTED)
@@ -158,9 +176,7 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
                 warnings=outcome.warnings,
             )
         )
-    for table in list(fragments.held):
-        fragments.flush(table)
     plan.store.write(
-        facts_path(plan), SourceFacts(series=facts, fragments=fragments.written).model_dump_json().encode()
+        facts_path(plan), SourceFacts(series=facts, fragments=fragments.close()).model_dump_json().encode()
     )
     return None

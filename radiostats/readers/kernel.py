@@ -34,6 +34,7 @@ def _parse(
 ) -> int:
     """The number of rows, or -1. `data` ends with a line feed, which stops every scan."""
     at, row, size, one = np.uint64(0), 0, np.uint64(len(data)), np.uint64(1)
+    mantissa: Any
     date, midnight, s = -1, 0, np.empty(_STAMP_BYTES, np.int64)
     while at < size:
         for column in range(len(roles)):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from radiostats.arrays import Labels
@@ -107,3 +108,14 @@ def publish_table(store: Store, table: str, batches: Iterable[pa.RecordBatch]) -
                 held = []
         if held:
             writer.write_table(pa.Table.from_batches(held, schema))
+
+
+def read_table(store: Store, table: str, **allowed: Iterable[object]) -> list[dict[str, Any]]:
+    """The published rows that have one of the allowed values in each of the columns given."""
+    rows: list[dict[str, Any]] = []
+    with pq.ParquetFile(store.table(table)) as file:
+        for batch in file.iter_batches(use_threads=False):
+            for column, values in allowed.items():
+                batch = batch.filter(pc.is_in(batch[column], pa.array(values, batch[column].type)))
+            rows += batch.to_pylist()
+    return rows

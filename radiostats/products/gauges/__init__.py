@@ -17,8 +17,9 @@ from radiostats.products.base import (
 )
 from radiostats.products.gauges.counter import reading_interval
 from radiostats.products.gauges.health import judge, symptoms
-from radiostats.products.gauges.rates import EVENTS, LONGEST_SPREAD, logged_time, rain
+from radiostats.products.gauges.rates import EVENTS, LONGEST_SPREAD, rain, valid_time
 from radiostats.products.gauges.settings import GaugeSource
+from radiostats.products.year_spread import year_spread
 from radiostats.stats.distribution import Curves, Histogram, curves
 from radiostats.stats.periods import AVERAGE_MONTH_MS, Periods, clock_hours, hour_of_day, month_of
 from radiostats.stats.repeats import Repeats
@@ -79,7 +80,7 @@ def _distribution_tables(found: Curves, interval: int) -> dict[str, Columns]:
 class Gauges(Product[GaugeSource]):
     settings = GaugeSource
     weighs_time = True
-    tables = ("rain_totals", "rain_exceedance", "rain_quantiles")
+    tables = ("rain_totals", "rain_exceedance", "rain_quantiles", "rain_year_spread")
 
     def repeats(self, setting: Setting[GaugeSource]) -> Repeats:
         return {"tips": Repeats.ADD, "counter": Repeats.FOLLOW}.get(setting.records or "", Repeats.CONFLICT)
@@ -113,6 +114,7 @@ class Gauges(Product[GaugeSource]):
             return {}
         hour = hour_of_day(found.spans.start, month.month, month.setting.zone)
         histogram, valid = Histogram.of(hour, found.rate, found.spans.length), found.spans.merged()
+        wet = found.rate > 0
         return {
             "hour": histogram.hour,
             "level": histogram.level,
@@ -123,6 +125,9 @@ class Gauges(Product[GaugeSource]):
             "last": found.spans.start[-1:],
             "valid_start": valid.start,
             "valid_end": valid.end,
+            "wet_start": found.spans.start[wet],
+            "wet_end": found.spans.end[wet],
+            "wet_rate": found.rate[wet],
             **symptoms(month, found),
         }
 
@@ -131,10 +136,7 @@ class Gauges(Product[GaugeSource]):
         histograms = {
             m: Histogram(s["hour"], s["level"], s["weight"]) for m, s in summaries.items() if len(s["hour"])
         }
-        if events:
-            valid = logged_time(history.joined("first_stamp"), history.joined("last_stamp"), history.setting)
-        else:
-            valid = Spans(history.joined("valid_start"), history.joined("valid_end")).merged()
+        valid = valid_time(history)
         if not len(valid):
             return outcome
         if events:
@@ -149,7 +151,11 @@ class Gauges(Product[GaugeSource]):
         coverage(outcome, periods, valid_ms, int(valid.start[0]), int(last), int(valid.end[-1]))
         outcome.interval = history.interval or MINUTE
         outcome.tables["rain_totals"] = _totals(periods, mm, valid_ms)
-        outcome.tables |= _distribution_tables(curves(histograms, periods), outcome.interval)
+        found = curves(histograms, periods)
+        outcome.tables |= _distribution_tables(found, outcome.interval)
+        outcome.tables["rain_year_spread"] = year_spread(
+            found, periods, valid_ms, outcome.interval, "mm_per_h"
+        )
         unit = "mm/h" if outcome.interval <= MINUTE else f"mm/h ({outcome.interval / MINUTE:g}-minute)"
         outcome.headline = {"mm": float(mm.sum())} | headline(
             outcome.tables["rain_quantiles"], "rain_rate_mm_per_h", unit

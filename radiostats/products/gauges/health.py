@@ -24,7 +24,6 @@ def symptoms(month: Month[GaugeSource], rain: Rain) -> Summary:
     value = month.values["rain"][month.own]
     rise = np.diff(value)
     return {
-        "wet_hours": np.unique(rain.spans.start[rain.rate > 0] // HOUR) * HOUR,
         "steady_ms": np.array([steady]),
         "counts": np.array(
             [
@@ -39,7 +38,7 @@ def symptoms(month: Month[GaugeSource], rain: Rain) -> Summary:
 
 
 def judge(outcome: Outcome, history: History[GaugeSource], valid: Spans) -> None:
-    wet = history.joined("wet_hours")
+    wet = history.joined("wet_start")
     marks = np.concatenate([valid.start[:1], wet, valid.end[-1:]])
     dry = np.diff(valid.time_before(marks))
     rows, zeros, rises, falls, repeats = history.joined("counts").reshape(-1, 5).sum(axis=0)

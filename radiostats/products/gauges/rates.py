@@ -6,7 +6,7 @@ import numpy as np
 
 from radiostats.arrays import BoolArray, FloatArray, IntArray, expand, hundredths
 from radiostats.clock import HOUR, MINUTE, YEAR
-from radiostats.products.base import Month, Setting
+from radiostats.products.base import History, Month, Setting
 from radiostats.products.gauges.counter import dropouts, increments
 from radiostats.products.gauges.settings import GaugeSource
 from radiostats.stats.timeline import Spans, holds, without
@@ -118,3 +118,9 @@ def logged_time(first: IntArray, last: IntArray, setting: Setting[GaugeSource]) 
     pauses, excluded = logged.gaps(start[0], end[-1]), excluded_minutes(setting)
     missing = zip(np.append(pauses.start, excluded.start), np.append(pauses.end, excluded.end), strict=True)
     return Spans.union(list(missing)).gaps(start[0], end[-1])
+
+
+def valid_time(history: History[GaugeSource]) -> Spans:
+    if history.interval == EVENTS:
+        return logged_time(history.joined("first_stamp"), history.joined("last_stamp"), history.setting)
+    return Spans(history.joined("valid_start"), history.joined("valid_end")).merged()

@@ -18,10 +18,13 @@ from radiostats.products.base import (
     headline,
 )
 from radiostats.products.links.attenuation import trace
+from radiostats.products.links.clear_sky import clear_sky
 from radiostats.products.links.fades import fade_tables
 from radiostats.products.links.health import CONSTANT_POWER, judge
 from radiostats.products.links.settings import LinkSource
+from radiostats.products.links.slopes import SLOWEST, slope_table
 from radiostats.products.links.summary import summary_of
+from radiostats.products.year_spread import year_spread
 from radiostats.stats.distribution import Curves, Histogram, curves
 from radiostats.stats.timeline import Spans
 
@@ -53,7 +56,15 @@ class Links(Product[LinkSource]):
     settings = LinkSource
     weighs_time = True
     unusable = f"its records are all excluded, or have rsl but no tsl. {CONSTANT_POWER}"
-    tables = ("attenuation_exceedance", "attenuation_quantiles", "fades", "fade_durations", "availability")
+    tables = (
+        "attenuation_exceedance",
+        "attenuation_quantiles",
+        "fades",
+        "fade_durations",
+        "availability",
+        "attenuation_year_spread",
+        "fade_slopes",
+    )
 
     def fixed_interval(self, setting: Setting[LinkSource]) -> int | None:
         return super().fixed_interval(setting) or (None if setting.source.trigger_dbm is None else SECOND)
@@ -95,6 +106,12 @@ class Links(Product[LinkSource]):
         outcome.tables |= _distribution_tables(found, history) | fade_tables(
             history, periods, valid_ms, valid
         )
+        outcome.tables["attenuation_year_spread"] = year_spread(
+            found, periods, valid_ms, history.interval, "db"
+        )
+        if history.interval <= SLOWEST:
+            outcome.tables["fade_slopes"] = slope_table(history)
         outcome.headline = headline(outcome.tables["attenuation_quantiles"], "attenuation_db", "dB")
+        clear_sky(outcome, history)
         judge(outcome, history, found, valid)
         return outcome

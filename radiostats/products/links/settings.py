@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from radiostats.errors import suggest
+from radiostats.products.links.reflectors import OnTheWay, Reflector
 from radiostats.settings import Curve, Interval, Positive, Source
 from radiostats.units import polarization
 
@@ -44,6 +45,10 @@ class LinkSource(Source):
     )
     rolling_window_h: Annotated[int, Field(ge=2, le=744)] = 24
     tx_power_dbm: Level | None = None
+    tx_gain_dbi: float | None = None
+    rx_gain_dbi: float | None = None
+    losses_db: Annotated[float, Field(ge=0)] = 0
+    reflectors: list[Reflector] = []
     floor_dbm: Level | None = None
     trigger_dbm: Level | None = None
     idle_interval_s: Interval | None = None
@@ -60,6 +65,20 @@ class LinkSource(Source):
             raise ValueError("idle_interval_s must be the longer step; interval_s is the one while triggered")
         if self.floor_dbm is not None and self.trigger_dbm is not None and self.floor_dbm >= self.trigger_dbm:
             raise ValueError("floor_dbm must lie below trigger_dbm")
+        return self
+
+    @model_validator(mode="after")
+    def _check_budget(self) -> Self:
+        gains = [self.tx_gain_dbi, self.rx_gain_dbi]
+        if None in gains and (gains != [None, None] or self.reflectors or self.losses_db):
+            raise ValueError("a link budget needs both tx_gain_dbi and rx_gain_dbi")
+        on_the_way = [reflector for reflector in self.reflectors if isinstance(reflector, OnTheWay)]
+        if len(on_the_way) > 1 or len(self.reflectors) - len(on_the_way) > 2:
+            raise ValueError("reflectors: list at most a periscope at each end, and one repeater on the way")
+        if on_the_way and on_the_way[0].distance_km >= (self.length_km or 0):
+            raise ValueError(
+                "reflectors: distance_km must be under length_km, the length of both legs together"
+            )
         return self
 
     def own_read_options(self) -> dict[str, Any]:

@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from radiostats.arrays import group_starts, hundredths
+from radiostats.arrays import NO_VALUE, IntArray, group_starts, hundredths
 from radiostats.clock import HOUR
 from radiostats.products.base import Month, Summary
 from radiostats.products.links.attenuation import Trace
 from radiostats.products.links.settings import LinkSource
+from radiostats.products.links.slopes import SLOWEST, count_slopes
 from radiostats.stats.runs import Runs
 
 NO_TRIGGER = -(10**9)
 
 
-def _runs(trace: Trace, thresholds: list[float]) -> Summary:
-    levels = hundredths(thresholds).tolist()
-    rows = np.flatnonzero(trace.attenuation > levels[0])
+def _runs(trace: Trace, rows: IntArray, levels: IntArray) -> Summary:
     at_floor = np.zeros(len(rows), bool) if trace.at_floor is None else trace.at_floor[rows]
     samples, found = Runs(trace.spans[rows], trace.attenuation[rows], at_floor), []
-    for level in levels:
+    for level in levels.tolist():
         if len(samples.peak):
             samples = samples[samples.peak > level]
         found.append(samples.joined())
@@ -42,14 +41,15 @@ def _longest_steady(trace: Trace) -> int:
 
 
 def summary_of(trace: Trace, month: Month[LinkSource]) -> Summary:
-    valid = trace.spans.merged()
+    valid, levels = trace.spans.merged(), hundredths(month.setting.source.fade_thresholds_db)
+    faded = np.flatnonzero(trace.attenuation > int(levels[0]))
     bound, floor_ms = np.full(24, np.inf), 0
     if trace.at_floor is not None and len(rows := np.flatnonzero(trace.at_floor)):
         np.minimum.at(bound, trace.hour[rows], trace.attenuation[rows].astype(np.float64))
         floor_ms = int(trace.spans[rows].length.sum())
     scalars = {
         "last": trace.spans.start[-1],
-        "reference": trace.reference,
+        "median_tsl": NO_VALUE if trace.median_tsl is None else trace.median_tsl,
         "median_rsl": trace.median_rsl,
         "trigger_depth": NO_TRIGGER if trace.trigger_depth is None else trace.trigger_depth,
         "without_tsl": trace.without_tsl,
@@ -64,5 +64,6 @@ def summary_of(trace: Trace, month: Month[LinkSource]) -> Summary:
         "bound": bound,
         "valid_start": valid.start,
         "valid_end": valid.end,
-        **_runs(trace, month.setting.source.fade_thresholds_db),
+        **_runs(trace, faded, levels),
+        **(count_slopes(trace, faded, levels, month.interval) if month.interval <= SLOWEST else {}),
     }

@@ -8,7 +8,8 @@ import numpy as np
 from radiostats.arrays import AnyArray, FloatArray, IntArray, Labels, group_starts
 from radiostats.clock import HOUR
 from radiostats.products.base import Columns, History, Month, Outcome, Product, Setting, Summary, coverage
-from radiostats.products.soundings import remarks
+from radiostats.products.soundings import ducts, remarks
+from radiostats.products.soundings.groups import Groups
 from radiostats.products.soundings.layers import layer_gradients
 from radiostats.products.soundings.profiles import Profiles, clean_profiles
 from radiostats.products.soundings.settings import SoundingSource, layer_name
@@ -31,6 +32,8 @@ class Soundings(Product[SoundingSource]):
         "gradient_exceedance",
         "refraction_classes",
         "effective_k",
+        "ducts",
+        "duct_occurrence",
     )
 
     def record_keys(self, values: Mapping[str, AnyArray]) -> list[AnyArray]:
@@ -59,6 +62,8 @@ class Soundings(Product[SoundingSource]):
         time = profiles.time[skipped:]
         gradients = layer_gradients(profiles, month.setting.source.layers)
         gradients["sounding"] = gradients["sounding"] - skipped
+        found = ducts.find_ducts(profiles)
+        found["sounding"] = found["sounding"] - skipped
         spans, _ = without(
             holds(month.starts[group_starts(month.time)], month.interval), month.setting.excluded
         )
@@ -70,6 +75,8 @@ class Soundings(Product[SoundingSource]):
             "clock": hours[hour] * HOUR + (time - edges[hour]) % HOUR,
             "valid_ms": np.array([spans.length.sum()]),
             "end": spans.end[-1:],
+            "searched": ducts.searchable(profiles)[skipped:],
+            **{f"duct_{name}": column[found["sounding"] >= 0] for name, column in found.items()},
             **{name: profiles.doubts[name][skipped:] for name in remarks.DOUBTS},
             **{name: column[gradients["sounding"] >= 0] for name, column in gradients.items()},
         }
@@ -93,9 +100,13 @@ class Soundings(Product[SoundingSource]):
         resolved = np.bincount(gradients["layer"], minlength=len(source.layers))
         place = _place(history)
         slot = nearest_slot(source.slots, time, clock, place)
-        soundings = {"month": month - month[0], "clock": clock, "slot": slot}
+        groups = Groups.of(spans, month - month[0], clock, slot, source.slots)
+        found = {name: history.joined(f"duct_{name}") for name in ("sounding", "type", *ducts.MEASURES)}
+        found["sounding"] += np.searchsorted(month, history.month_of_each("duct_sounding"))
+        outcome.tables["ducts"] = ducts.duct_table(time, found)
+        outcome.tables["duct_occurrence"] = ducts.occurrence(groups, history.joined("searched"), found)
         outcome.tables |= _listings(source, time, gradients, resolved)
-        outcome.tables |= statistics(source, spans, valid_ms, soundings, gradients)
+        outcome.tables |= statistics(source, groups, valid_ms, gradients)
         doubts = {name: history.joined(name) for name in remarks.DOUBTS}
         outcome.warnings = remarks.warnings(source, doubts, resolved, place is not None)
         outcome.headline = remarks.headline(source, gradients, resolved)

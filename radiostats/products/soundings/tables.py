@@ -1,11 +1,8 @@
 """The statistics of the gradients, by layer, period and time of day."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from radiostats.arrays import AnyArray, FloatArray, IntArray, Labels, expand
-from radiostats.clock import HOUR
+from radiostats.arrays import AnyArray, FloatArray, IntArray, Labels
 from radiostats.physics.refractivity import (
     EARTH_CURVATURE_N_PER_KM,
     ONE_SIGMA_PERCENT,
@@ -15,33 +12,17 @@ from radiostats.physics.refractivity import (
     path_gradient,
 )
 from radiostats.products.base import Columns
+from radiostats.products.soundings.groups import Groups
 from radiostats.products.soundings.settings import SoundingSource, layer_name
-from radiostats.stats.periods import HOUR_NAMES, Periods, month_name
+from radiostats.stats.periods import Periods, month_name
 from radiostats.stats.samples import Samples
 
 _PERCENTS = np.array([0.1, 1, *range(10, 100, 10), 99, 99.9])
 _K_PERCENTS = np.array([0.01, 0.1, 1, 10, 50])
 _STEP_N_PER_KM = 5.0
-_COMPOSITES = ("average_year", "worst_month")
 
-# One layer's rows of a table. `group` is the period's number times the number of times of day, plus its own.
+# One layer's rows of a table. `group` is as in `Groups`.
 Rows = dict[str, AnyArray]
-
-
-def _memberships(
-    spans: Periods, month: IntArray, parts_of_day: Sequence[IntArray], times: int
-) -> tuple[IntArray, IntArray]:
-    """Every sounding with every group that it is in. A part of the day is 0 where a sounding has none."""
-    _, period = np.nonzero(spans.members.T)
-    per_month = spans.members.sum(axis=0)
-    sounding, number = expand(per_month[month])
-    period = period[(np.cumsum(per_month) - per_month)[month[sounding]] + number]
-    members, groups = [sounding], [period * times]
-    for part in parts_of_day:
-        split = spans.by_time_of_day[period] & (part[sounding] > 0)
-        members.append(sounding[split])
-        groups.append(period[split] * times + part[sounding[split]])
-    return np.concatenate(members), np.concatenate(groups)
 
 
 def _rows(samples: Samples, row: IntArray, **columns: AnyArray) -> Rows:
@@ -131,21 +112,16 @@ def _effective_k(samples: Samples, lengths: FloatArray) -> Rows:
 
 
 def statistics(
-    source: SoundingSource, spans: Periods, valid_ms: AnyArray, soundings: Rows, gradients: Rows
+    source: SoundingSource, groups: Groups, valid_ms: AnyArray, gradients: Rows
 ) -> dict[str, Columns]:
-    """The tables, from the soundings' `month` (from 0), `clock` and `slot`, and their `layer_gradients`."""
-    times = ["all", *HOUR_NAMES, *source.slots]
-    slot = np.where(soundings["slot"] < 0, 0, soundings["slot"] + 1 + len(HOUR_NAMES))
-    member, group = _memberships(
-        spans, soundings["month"], [soundings["clock"] // HOUR + 1, slot], len(times)
-    )
+    """The tables, from the soundings' `layer_gradients`."""
     lengths = np.unique([0.0, *source.path_lengths_km])
     parts: dict[str, list[Rows]] = {}
     for layer in np.unique(gradients["layer"]):
-        own, values = gradients["layer"] == layer, np.full(len(slot), np.nan)
+        own, values = gradients["layer"] == layer, np.full(groups.member.max() + 1, np.nan)
         values[gradients["sounding"][own]] = gradients["gradient_n_per_km"][own]
-        samples = Samples.of(values, member, group)
-        composites = _composite_exceedance(samples, spans, valid_ms, len(times))
+        samples = Samples.of(values, groups.member, groups.group)
+        composites = _composite_exceedance(samples, groups.spans, valid_ms, len(groups.times))
         for name, rows in (
             ("gradient_quantiles", _quantiles(samples)),
             *(("gradient_exceedance", curve) for curve in (_exceedance(samples), *composites)),
@@ -156,11 +132,10 @@ def statistics(
     tables: dict[str, Columns] = {}
     for name, layers in parts.items():
         rows = {column: np.concatenate([part[column] for part in layers]) for column in layers[0]}
-        period, time_of_day = np.divmod(rows.pop("group"), len(times))
+        labels = groups.labels(rows.pop("group"))
         tables[name] = {
             **rows,
             "layer": Labels(rows["layer"], [layer_name(layer) for layer in source.layers]),
-            "period": Labels(period, [*spans.names, *_COMPOSITES]),
-            "time_of_day": Labels(time_of_day, times),
+            **labels,
         }
     return tables

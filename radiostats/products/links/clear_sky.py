@@ -1,0 +1,40 @@
+"""The level that a link's budget expects under a clear sky, beside the measured median."""
+
+import numpy as np
+
+from radiostats.arrays import NO_VALUE, Labels
+from radiostats.physics.apertures import free_space_loss
+from radiostats.physics.validity import collected_warnings
+from radiostats.products.base import History, Outcome
+from radiostats.products.links.settings import LinkSource
+from radiostats.stats.periods import month_name
+
+
+def clear_sky(outcome: Outcome, history: History[LinkSource]) -> None:
+    source = history.setting.source
+    if source.tx_gain_dbi is None or source.rx_gain_dbi is None:
+        return
+    logged = history.joined("median_tsl")
+    power = np.where(
+        logged == NO_VALUE, np.nan if source.tx_power_dbm is None else source.tx_power_dbm, logged / 100
+    )
+    lacking = [key for key in ("frequency_ghz", "length_km") if key not in history.metadata]
+    if lacking := lacking + ["tx_power_dbm"] * bool(np.isnan(power).any()):
+        outcome.warnings.append(f"its clear-sky level cannot be worked out. Set {' and '.join(lacking)}.")
+        return
+    length, frequency = float(history.metadata["length_km"]), float(history.metadata["frequency_ghz"])
+    with collected_warnings() as warnings:
+        passive = sum(reflector.gain(length, frequency) for reflector in source.reflectors)
+        path = passive - free_space_loss(length, frequency)
+    outcome.warnings += warnings
+    monthly = (
+        power + source.tx_gain_dbi + source.rx_gain_dbi - source.losses_db + path,
+        history.joined("median_rsl") / 100,
+    )
+    expected, measured = (np.append(np.median(values), values) for values in monthly)
+    outcome.tables["clear_sky"] = {
+        "period": Labels(np.arange(len(expected)), ["all", *map(month_name, history.summaries)]),
+        "expected_dbm": expected,
+        "median_dbm": measured,
+        "excess_loss_db": expected - measured,
+    }

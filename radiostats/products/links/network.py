@@ -1,0 +1,148 @@
+"""Comparisons between links: hop length, frequency, and the rain models over all of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from math import exp, isclose, log
+from statistics import correlation, linear_regression, median
+from typing import Any
+
+import numpy as np
+
+from radiostats.stats.periods import MONTH_NAMES
+
+Row = dict[str, Any]
+Read = Callable[..., list[Row]]
+
+FITTED = "exponential_fitted"
+_BAND_WIDTH = 1.15  # of the highest frequency over the lowest
+_SAME_PLACE_DEG = 0.001
+_REGRESSION_PERCENTAGES = (10, 1, 0.1, 0.01)
+
+
+def _links(sources: Read) -> list[Row]:
+    links = [
+        row for row in sources(kind=["link"], status=["ok"]) if row["frequency_ghz"] and row["length_km"]
+    ]
+    return sorted(links, key=lambda row: row["frequency_ghz"])
+
+
+def _bands(links: list[Row]) -> Iterator[list[Row]]:
+    while links:
+        band = [link for link in links if link["frequency_ghz"] <= links[0]["frequency_ghz"] * _BAND_WIDTH]
+        yield band
+        links = links[len(band) :]
+
+
+def _line(lengths: list[float], values: list[float]) -> Row:
+    slope, intercept = linear_regression(lengths, values)
+    return {
+        "slope_db_per_km": slope,
+        "intercept_db": intercept,
+        "correlation": correlation(lengths, values) if len(set(values)) > 1 else None,
+        "fade_free_length_km": -intercept / slope if slope > 0 > intercept else None,
+        "links": len(lengths),
+    }
+
+
+def hop_regression(sources: Read, quantiles: Read) -> list[Row]:
+    """After Kawecki and Thong 1989, section 3.2."""
+    bands = [band for band in _bands(_links(sources)) if len(band) >= 3]
+    names = [link["source"] for band in bands for link in band]
+    measured: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
+    for row in (
+        quantiles(
+            time_of_day=["all"], exceeded_percent=_REGRESSION_PERCENTAGES, source=names, censored=[False]
+        )
+        if names
+        else []
+    ):
+        if row["period"] not in MONTH_NAMES and not re.fullmatch(r"\d{4}(-\d\d)?", row["period"]):
+            measured[row["period"], row["exceeded_percent"]][row["source"]] = row["attenuation_db"]
+    rows = []
+    for band in bands:
+        frequencies = [link["frequency_ghz"] for link in band]
+        about = {
+            "source": f"{median(frequencies):.3g} GHz",
+            "lowest_ghz": frequencies[0],
+            "highest_ghz": frequencies[-1],
+        }
+        for (period, percent), values in sorted(measured.items()):
+            used = [link for link in band if link["source"] in values]
+            lengths = [link["length_km"] for link in used]
+            if len(used) >= 3 and len(set(lengths)) > 1:
+                line = _line(lengths, [values[link["source"]] for link in used])
+                rows.append(about | {"period": period, "exceeded_percent": percent} | line)
+    return rows
+
+
+def _on_one_path(a: Row, b: Row) -> bool:
+    if (
+        not isclose(a["length_km"], b["length_km"], rel_tol=0.001)
+        or b["frequency_ghz"] <= a["frequency_ghz"] * _BAND_WIDTH
+    ):
+        return False
+    places = [
+        (a[axis], b[axis])
+        for axis in ("latitude", "longitude")
+        if a[axis] is not None and b[axis] is not None
+    ]
+    other_gauge = a["gauge"] and b["gauge"] and a["gauge"] != b["gauge"]
+    return all(abs(x - y) <= _SAME_PLACE_DEG for x, y in places) and not other_gauge
+
+
+def frequency_scaling(sources: Read, quantiles: Read) -> list[Row]:
+    """The correlation law of Kawecki 1989 (hop length), section 5.3."""
+    pairs = [(a, b) for a, b in combinations(_links(sources), 2) if _on_one_path(a, b)]
+    names = [link["source"] for pair in pairs for link in pair]
+    measured: dict[str, dict[float, float]] = defaultdict(dict)
+    for row in (
+        quantiles(time_of_day=["all"], period=["all"], source=names, censored=[False]) if names else []
+    ):
+        if row["attenuation_db"] >= 1:  # below, drift and quantisation outweigh the rain
+            measured[row["source"]][row["exceeded_percent"]] = log(row["attenuation_db"])
+    rows = []
+    for a, b in pairs:
+        low, high = measured[a["source"]], measured[b["source"]]
+        x, y = ([side[percent] for percent in sorted(low.keys() & high.keys())] for side in (low, high))
+        if len(x) >= 3 and len(set(x)) > 1 and len(set(y)) > 1:
+            slope, intercept = linear_regression(x, y)
+            fit = {"m": exp(intercept), "n": 1 - slope, "correlation": correlation(x, y), "points": len(x)}
+            rows.append({"source": b["source"], "lower_source": a["source"]} | fit)
+    return rows
+
+
+def _ranked(source: str, errors: dict[str, dict[tuple[str, float], float]]) -> list[Row]:
+    """Over the points that all the models have, so that none gains by leaving out the hard ones."""
+    common = sorted(set.intersection(*(set(points) for points in errors.values())))
+    rows: list[Row] = []
+    for model, points in errors.items() if common else ():
+        own = np.array([points[point] for point in common])
+        rms = float(np.sqrt(np.mean(own**2)))
+        rows.append(
+            {
+                "source": source,
+                "model": model,
+                "mean_error": own.mean(),
+                "std_error": own.std(),
+                "rms_error": rms,
+                "points": len(own),
+            }
+        )
+    rows.sort(key=lambda row: (row["model"] == FITTED, row["rms_error"], row["model"]))
+    return [row | {"rank": None if row["model"] == FITTED else rank} for rank, row in enumerate(rows, 1)]
+
+
+def model_ranking(predictions: Read) -> list[Row]:
+    errors: dict[str, dict[str, dict[tuple[str, float], float]]] = defaultdict(lambda: defaultdict(dict))
+    for row in predictions():
+        if row["error"] is not None:
+            point = row["source"], row["exceeded_percent"]
+            errors[row["source"]][row["model"]][point] = row["error"]
+    together: dict[str, dict[tuple[str, float], float]] = defaultdict(dict)
+    for by_model in errors.values():
+        for model in sorted(by_model.keys() - {FITTED}):
+            together[model] |= by_model[model]
+    overall = _ranked("all", together) if together else []
+    return overall + [row for source, by_model in errors.items() for row in _ranked(source, by_model)]

@@ -1,0 +1,89 @@
+"""The rain models against what a link measured."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from radiostats.arrays import FloatArray, Labels
+from radiostats.clock import MINUTE, SECOND
+from radiostats.physics.rain import MODELS, exponential, p311_error, rain_attenuation
+from radiostats.physics.rain_statistics import Quantiles, one_minute_rate
+from radiostats.physics.specific_attenuation import TILT_DEG, PowerLaw, power_law
+from radiostats.physics.validity import collected_warnings
+from radiostats.products.base import Columns, Outcome
+from radiostats.products.links.network import FITTED
+from radiostats.stats.distribution import Curves
+
+_NEEDED = ("frequency_ghz", "length_km", "polarization")
+_GAMMAS_PER_KM = np.arange(0, 2001) / 2000
+_P530_PERCENTAGES = (0.001, 1)
+
+
+def _fit_gamma(rate: FloatArray, measured: FloatArray, length_km: float, law: PowerLaw) -> Columns | None:
+    """Only rain above 10 mm/h feels γ. A best value at the end of the valid range is no fit."""
+    telling = (rate > 10) & (measured > 0)
+    gammas = _GAMMAS_PER_KM[_GAMMAS_PER_KM * length_km <= 2]
+    if telling.sum() < 3:
+        return None
+    errors = p311_error(exponential(rate[telling], length_km, law, gammas[:, None]), measured[telling])
+    rms = np.sqrt(np.mean(errors**2, axis=1))
+    best = int(np.argmin(rms))
+    if best in (0, len(gammas) - 1):
+        return None
+    return {"gamma_per_km": float(gammas[best]), "rms_error": float(rms[best]), "points": int(telling.sum())}
+
+
+def _tables(
+    link: Curves, rain: Curves, intervals: tuple[int, int], metadata: Mapping[str, float | str]
+) -> dict[str, Columns]:
+    row, rain_percent, level, _ = rain.quantiles(intervals[1])
+    rates = Quantiles(rain_percent[row == 0], one_minute_rate(level[row == 0] / 100, intervals[1] / SECOND))
+    row, percent, level, censored = link.quantiles(intervals[0])
+    percent, measured, censored = percent[row == 0], level[row == 0] / 100, censored[row == 0]
+    rate, trusted = rates.at(percent), np.where(censored, np.nan, measured)
+    frequency, length = float(metadata["frequency_ghz"]), float(metadata["length_km"])
+    law = power_law(frequency, TILT_DEG[str(metadata["polarization"])])
+    predicted: dict[str, FloatArray] = {}
+    for model in MODELS:
+        within = (
+            (percent >= _P530_PERCENTAGES[0]) & (percent <= _P530_PERCENTAGES[1])
+            if model == "p530"
+            else rate > 0
+        )
+        predicted[model] = np.full(len(percent), np.nan)
+        predicted[model][within] = rain_attenuation(model, rates, percent[within], length, law, frequency)
+    tables = {}
+    if np.isfinite(law.b) and (fit := _fit_gamma(rate, trusted, length, law)):
+        tables["gamma_fit"] = fit
+        predicted[FITTED] = exponential(
+            np.where(rate > 0, rate, np.nan), length, law, np.asarray(fit["gamma_per_km"])
+        )
+    grid = np.array(list(predicted.values()))
+    which, point = np.nonzero(np.isfinite(grid))
+    tables["predictions"] = {
+        "model": Labels(which, list(predicted)),
+        "exceeded_percent": percent[point],
+        "predicted_db": grid[which, point],
+        "measured_db": measured[point],
+        "error": p311_error(grid[which, point], trusted[point]),
+        "censored": censored[point],
+        "rain_rate_mm_per_h": rate[point],
+        "converted": intervals[1] > MINUTE,
+    }
+    return tables
+
+
+def predict(
+    outcome: Outcome,
+    link: Curves,
+    rain: Curves,
+    intervals: tuple[int, int],
+    metadata: Mapping[str, float | str],
+) -> None:
+    """Add `predictions` and `gamma_fit`. `intervals` are the link's and the gauge's."""
+    if lacking := [key for key in _NEEDED if key not in metadata]:
+        outcome.warnings.append(f"no rain attenuation is predicted for it. Set {' and '.join(lacking)}.")
+        return
+    with collected_warnings() as warnings:
+        outcome.tables |= _tables(link, rain, intervals, metadata)
+    outcome.warnings += dict.fromkeys(warnings)

@@ -1,0 +1,57 @@
+"""The periods and times of day that each sounding counts in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from radiostats.arrays import IntArray, Labels, expand
+from radiostats.clock import HOUR
+from radiostats.products.base import Columns
+from radiostats.stats.periods import HOUR_NAMES, Periods
+
+_COMPOSITES = ("average_year", "worst_month")
+
+
+def _memberships(
+    spans: Periods, month: IntArray, parts_of_day: Sequence[IntArray], times: int
+) -> tuple[IntArray, IntArray]:
+    """Every sounding with every group that it is in. A part of the day is 0 where a sounding has none."""
+    _, period = np.nonzero(spans.members.T)
+    per_month = spans.members.sum(axis=0)
+    sounding, number = expand(per_month[month])
+    period = period[(np.cumsum(per_month) - per_month)[month[sounding]] + number]
+    members, groups = [sounding], [period * times]
+    for part in parts_of_day:
+        split = spans.by_time_of_day[period] & (part[sounding] > 0)
+        members.append(sounding[split])
+        groups.append(period[split] * times + part[sounding[split]])
+    return np.concatenate(members), np.concatenate(groups)
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Sounding ``member[i]`` is in ``group[i]``: its period times the number of times of day, plus its
+    own.
+    """
+
+    spans: Periods
+    times: list[str]
+    member: IntArray
+    group: IntArray
+
+    @staticmethod
+    def of(
+        spans: Periods, month: IntArray, clock: IntArray, slot: IntArray, slots: Sequence[str]
+    ) -> "Groups":
+        """`month` counts from 0, and `slot` is negative for a sounding in none."""
+        times = ["all", *HOUR_NAMES, *slots]
+        parts = [clock // HOUR + 1, np.where(slot < 0, 0, slot + 1 + len(HOUR_NAMES))]
+        return Groups(spans, times, *_memberships(spans, month, parts, len(times)))
+
+    def labels(self, group: IntArray) -> Columns:
+        period, time_of_day = np.divmod(group, len(self.times))
+        return {
+            "period": Labels(period, [*self.spans.names, *_COMPOSITES]),
+            "time_of_day": Labels(time_of_day, self.times),
+        }
