@@ -150,7 +150,9 @@ def _setting(kind: str, timezone: str, seasons: _Seasons | None, keys: dict[str,
     for key in keys.keys() & _FILE_KEYS:
         raise RadiostatsError(f"{key} has a meaning only in a campaign file. Leave it out.")
     try:
-        top = TopSettings.model_validate({"timezone": timezone} | ({} if seasons is None else {"seasons": seasons}))
+        top = TopSettings.model_validate(
+            {"timezone": timezone} | ({} if seasons is None else {"seasons": seasons})
+        )
         source = PRODUCTS[kind].settings.model_validate({"id": "data", "files": "data", **keys})
     except ValidationError as error:
         raise RadiostatsError(explain(error)) from None
