@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from radiostats import __version__
+from radiostats.cli.calc import calc
 from radiostats.cli.query import query
 from radiostats.cli.run import run, serve
 from radiostats.cli.simulate import simulate
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 for command in (init, check, run, query, serve, simulate):
     app.command()(command)
+app.add_typer(calc, name="calc")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,154 @@
+"""A processed campaign's distributions, and what a designer should know before resting on them."""
+
+import calendar
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from radiostats.arrays import BoolArray, FloatArray
+from radiostats.errors import RadiostatsError, suggest
+from radiostats.physics.multipath import DN1_EXCEEDED_PERCENT, DN1_LAYER
+from radiostats.physics.rain_statistics import Quantiles
+from radiostats.results.reader import Results
+
+_DAY_S = 86_400
+_SHORT_DAYS = 345  # a year, less the usual outages
+_FLAGS = {"gauge": "--gauge", "link": "--link", "sounding": "--soundings"}
+FEW_PERCENT = 25.0  # of the soundings; a layer that fewer resolve is seen mostly in odd weather
+
+
+@dataclass(frozen=True)
+class Attenuations:
+    """A link's distribution. Values for less than `sure_percent` rest on the receiver's floor."""
+
+    quantiles: Quantiles
+    sure_percent: float
+
+    def censored(self, exceeded_percent: FloatArray) -> BoolArray:
+        known = ~np.isnan(self.quantiles.at(exceeded_percent))
+        return np.asarray(known & (exceeded_percent < self.sure_percent * (1 - 1e-9)))
+
+
+@dataclass(frozen=True)
+class Source:
+    """One row of ``sources``, with the way to its rows in the other tables."""
+
+    results: Results
+    id: str
+    facts: "pd.Series[str | float]"
+
+    def text(self, name: str) -> str | None:
+        value = self.facts[name]
+        return value if isinstance(value, str) and value else None
+
+    def number(self, name: str) -> float | None:
+        return None if pd.isna(self.facts[name]) else float(self.facts[name])
+
+    def table(self, name: str) -> pd.DataFrame:
+        table = self.results.table(name)
+        return table[table["source"] == self.id]
+
+    def during(self, name: str, period: str, time_of_day: str = "all") -> pd.DataFrame:
+        table = self.table(name)
+        if table.empty:
+            raise RadiostatsError(f'"{self.id}" has no rows in {name}: it has too little valid data.')
+        for column, wanted in (("period", period), ("time_of_day", time_of_day)):
+            if wanted not in (known := set(table[column])):
+                raise RadiostatsError(
+                    f'"{self.id}" has no {name} for the {column.replace("_", " ")} "{wanted}". '
+                    + suggest(wanted, known)
+                )
+            table = table[table[column] == wanted]
+        return table
+
+    def valid_days(self, period: str) -> float:
+        valid_s = self.table("coverage").set_index("period")["valid_s"]
+        return float(valid_s.get(period, valid_s["all"])) / _DAY_S
+
+    def remarks(self, period: str) -> list[str]:
+        """Why the period is no climate, if it is none, and what the run said of a gauge or a link."""
+        sounding = self.text("kind") == "sounding"
+        found = [] if sounding or not self.text("notes") else [f'"{self.id}": {self.text("notes")}']
+        if not is_yearly(period):
+            return [*found, f'The percentages of "{self.id}" are of the period {period}, not of a year.']
+        coverage = self.table("coverage").query("valid_s > 0")
+        names = coverage["period"]
+        if period.isdigit():
+            months = int(names.str.startswith(f"{period}-").sum())
+        else:
+            months = int(names.isin(calendar.month_abbr[1:]).sum())
+        days = self.valid_days(period)
+        if months < 12 or (not sounding and days < _SHORT_DAYS):
+            extent = f"soundings in {months} of 12 months" if sounding else f"{days:.1f} days of valid time"
+            found.append(
+                f'The record of "{self.id}" is shorter than a year ({extent}). Its percentages are of that '
+                "time, and are no climate to design for."
+            )
+        return found
+
+    def attenuations(self, period: str) -> Attenuations:
+        table = self.during("attenuation_quantiles", period).query("attenuation_db >= 0")
+        sure = table["exceeded_percent"][~table["censored"]]
+        quantiles = Quantiles.of(table["exceeded_percent"], table["attenuation_db"])
+        return Attenuations(quantiles, float(sure.min()) if len(sure) else np.inf)
+
+    def resolved_percent(self) -> dict[str, float]:
+        table = self.table("layer_coverage")
+        return dict(zip(table["layer"], table["resolved_percent"], strict=True))
+
+    def layer_remarks(self, layer: str) -> list[str]:
+        share = self.resolved_percent()[layer]
+        said = f'Only {share:.0f} % of the soundings of "{self.id}" resolve {layer} m; they may be untypical.'
+        return [said] if share < 75 else []
+
+    def dn1(self) -> float | None:
+        """P.530's dN1, if enough soundings resolve its layer."""
+        if self.resolved_percent().get(DN1_LAYER, 0) < FEW_PERCENT:
+            return None
+        table = self.during("gradient_quantiles", "all")
+        table = table[(table["layer"] == DN1_LAYER) & (table["exceeded_percent"] == DN1_EXCEEDED_PERCENT)]
+        return float(table["gradient_n_per_km"].iloc[0]) if len(table) else None
+
+
+def is_yearly(period: str) -> bool:
+    return period in ("all", "average_year") or period.isdigit()
+
+
+def choose(folder: Path | None, kind: str, name: str | None, *, needed: bool) -> Source | None:
+    """The named source of a kind. Without a name, the only one; if it is `needed`, there must be just one."""
+    if folder is None:
+        if name:
+            raise RadiostatsError(f"{_FLAGS[kind]} names a source of a campaign. Add --from and its results.")
+        return None
+    results = Results(folder)
+    sources = results.table("sources").set_index("source")
+    names = list(sources.index[sources["kind"] == kind])
+    if not name and len(names) != 1 and not needed:
+        return None
+    if not names:
+        raise RadiostatsError(f"{folder}: the campaign has no {kind}s. Type the values instead.")
+    if not name and len(names) > 1:
+        raise RadiostatsError(
+            f"{folder}: several sources fit. Name one with {_FLAGS[kind]}. {suggest('', names)}"
+        )
+    name = name or names[0]
+    if name not in names:
+        raise RadiostatsError(f'{folder}: there is no {kind} source "{name}". {suggest(name, names)}')
+    return Source(results, name, sources.loc[[name]].iloc[0])
+
+
+def first_number(typed: float | None, name: str, *sources: Source | None) -> float | None:
+    """The typed value, or else that of the first source that has one."""
+    numbers = (typed, *(source.number(name) for source in sources if source))
+    return next((number for number in numbers if number is not None), None)
+
+
+def site(latitude: float | None, longitude: float | None, *sources: Source | None) -> tuple[float, float]:
+    """The place at which to read ITU's maps."""
+    latitude = first_number(latitude, "latitude", *sources)
+    longitude = first_number(longitude, "longitude", *sources)
+    if latitude is None or longitude is None:
+        raise RadiostatsError("ITU's maps need the site. Give --latitude and --longitude, in degrees.")
+    return latitude, longitude

@@ -1,0 +1,197 @@
+"""The link and the rain that `rain` and `hop` work on, gathered from what was typed, measured and mapped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radiostats.arrays import FloatArray
+from radiostats.calc.answer import Row
+from radiostats.calc.measured import Source, choose, first_number, is_yearly, site
+from radiostats.errors import RadiostatsError
+from radiostats.physics import maps
+from radiostats.physics.rain import GAMMA_PER_KM, Model, rain_attenuation
+from radiostats.physics.rain_statistics import Quantiles, annual_percent, one_minute_rate
+from radiostats.physics.specific_attenuation import TILT_DEG, Coefficients, PowerLaw, power_law
+from radiostats.units import polarization as polarization_letter
+
+_MAP_PERCENTS = np.outer([1e-4, 1e-3, 0.01, 0.1, 1], [1, 2, 3, 5]).ravel()
+
+
+@dataclass(frozen=True)
+class RainOptions:
+    frequency_ghz: float | None
+    length_km: float | None
+    polarization: str | None
+    rates: Sequence[str]
+    interval_s: float | None
+    folder: Path | None
+    gauge: str | None
+    link: str | None
+    period: str | None
+    worst_month: bool
+    use_maps: bool
+    latitude: float | None
+    longitude: float | None
+    coefficients: Coefficients
+    gamma_per_km: float | None
+
+
+@dataclass(frozen=True)
+class Setting:
+    options: RainOptions
+    frequency_ghz: float
+    length_km: float | None
+    polarization: str
+    law: PowerLaw
+    rates: Quantiles | None  # over one minute
+    map_rates: Quantiles | None
+    link: Source | None
+    gauge: Source | None
+    period: str
+    values: Row
+    notes: list[str]
+
+    def of_record(self, exceeded_percent: ArrayLike) -> FloatArray:
+        """The percentages at which to read the distributions."""
+        asked = np.asarray(exceeded_percent, np.float64)
+        return annual_percent(asked) if self.options.worst_month else asked
+
+    def predict(self, model: Model, rates: Quantiles, percent: ArrayLike, length_km: ArrayLike) -> FloatArray:
+        gamma = GAMMA_PER_KM if self.options.gamma_per_km is None else self.options.gamma_per_km
+        return rain_attenuation(model, rates, percent, length_km, self.law, self.frequency_ghz, gamma)
+
+    def is_link_band(self, link: Source) -> bool:
+        same_polarization = link.text("polarization") in (None, self.polarization)
+        return same_polarization and link.number("frequency_ghz") in (None, self.frequency_ghz)
+
+    def is_link_itself(self, link: Source) -> bool:
+        """Whether the link measured this very hop."""
+        return self.is_link_band(link) and link.number("length_km") in (None, self.length_km)
+
+
+def _typed_rates(words: Sequence[str]) -> Quantiles:
+    points = []
+    for word in words:
+        try:
+            percent, rate = map(float, word.split("="))
+        except ValueError:
+            percent = rate = np.nan
+        if not (0 < percent <= 100 and 0 <= rate <= 2000):
+            raise RadiostatsError(
+                f'--rate "{word}" is not a percentage and a rain rate. Write 0.01=42 for 42 mm/h at 0.01 %.'
+            )
+        points.append((percent, rate))
+    return Quantiles.of(*np.transpose(points))
+
+
+def _one_minute(rates: Quantiles, interval_s: float, origin: str) -> tuple[Quantiles, Row, list[str]]:
+    if interval_s > 3600:
+        raise RadiostatsError(
+            f"The rates ({origin}) are means over {interval_s / 3600:g} h, which cannot be converted to one "
+            "minute. Use rates over an hour or less, or --maps."
+        )
+    converted = bool(interval_s > 60)
+    said = (
+        f"The rain rates are converted from {interval_s / 60:g} minutes to one minute by a global power law, "
+        "not measured."
+    )
+    one_minute = Quantiles(rates.exceeded_percent, one_minute_rate(rates.values, interval_s))
+    return one_minute, {"rain_from": origin, "converted": converted}, [said] if converted else []
+
+
+def _rates(
+    options: RainOptions, gauge: Source | None, period: str, map_rates: Quantiles | None
+) -> tuple[Quantiles | None, Row, list[str]]:
+    if options.rates:
+        return _one_minute(_typed_rates(options.rates), options.interval_s or 60, "typed")
+    if gauge:
+        table = gauge.during("rain_quantiles", period)
+        rates = Quantiles.of(table["exceeded_percent"], table["rain_rate_mm_per_h"])
+        return _one_minute(rates, float(table["interval_s"].max()), f"gauge {gauge.id}")
+    if map_rates:
+        return _one_minute(map_rates, 60, "ITU-R P.837-7 map")
+    return None, {}, []
+
+
+def _sources(options: RainOptions) -> tuple[Source | None, Source | None]:
+    if options.rates and options.gauge:
+        raise RadiostatsError("Both --rate and --gauge give the rain. Leave one out.")
+    if options.interval_s and not options.rates:
+        raise RadiostatsError("--interval-s belongs to --rate. A gauge's own interval is known.")
+    link = choose(options.folder, "link", options.link, needed=True) if options.link else None
+    name = options.gauge or (link.text("gauge") if link else None)
+    gauge = None if options.rates else choose(options.folder, "gauge", name, needed=False)
+    if options.period and not (link or gauge):
+        raise RadiostatsError("--period belongs to a campaign's gauge or link. Name one, or leave it out.")
+    return link, gauge
+
+
+def _period(options: RainOptions, link: Source | None, gauge: Source | None) -> str:
+    """The average year where each source has one, so that no season counts twice."""
+    if options.period:
+        if options.worst_month and not is_yearly(options.period):
+            raise RadiostatsError(f"--worst-month converts from a year, which {options.period} is not.")
+        return options.period
+    named = ((link, "attenuation_quantiles"), (gauge, "rain_quantiles"))
+    whole = all("average_year" in set(source.table(name)["period"]) for source, name in named if source)
+    return "average_year" if whole else "all"
+
+
+def _polarization(typed: str | None, link: Source | None) -> tuple[str, list[str]]:
+    word = typed or (link.text("polarization") if link else None)
+    if not word:
+        return "H", ["No polarization is given, so it is horizontal, which rain attenuates most."]
+    if not (letter := polarization_letter(word)):
+        raise RadiostatsError(f'--polarization "{word}" is not horizontal, vertical or circular.')
+    return letter, []
+
+
+def gather(options: RainOptions) -> Setting:
+    link, gauge = _sources(options)
+    frequency = first_number(options.frequency_ghz, "frequency_ghz", link)
+    if frequency is None:
+        raise RadiostatsError("The frequency is missing. Give --frequency-ghz, or a --link that has one.")
+    letter, notes = _polarization(options.polarization, link)
+    period, map_rates = _period(options, link, gauge), None
+    if options.use_maps:
+        place = site(options.latitude, options.longitude, link, gauge)
+        map_rates = Quantiles.of(_MAP_PERCENTS, maps.rain_rate(*place, _MAP_PERCENTS))
+    rates, origin, conversion = _rates(options, gauge, period, map_rates)
+    notes += [*conversion, *(said for source in (gauge, link) if source for said in source.remarks(period))]
+    values: Row = {"frequency_ghz": frequency, "polarization": letter, **origin}
+    if link or gauge:
+        values |= {"link": link.id if link else None, "period": period}
+    if options.worst_month:
+        values["percent_of"] = "the worst month (rain converted by P.841)"
+    law = power_law(frequency, TILT_DEG[letter], coefficients=options.coefficients)
+    if rates and np.isnan(law.a):
+        span = "10 to 30" if options.coefficients == "maggiori" else "1 to 1000"
+        raise RadiostatsError(
+            f"The coefficients {options.coefficients} reach from {span} GHz, not to {frequency:g} GHz."
+        )
+    length = first_number(options.length_km, "length_km", link)
+    return Setting(
+        options, frequency, length, letter, law, rates, map_rates, link, gauge, period, values, notes
+    )
+
+
+def no_rain(options: RainOptions) -> RadiostatsError:
+    """The error for a call that says nothing of the rain. With several gauges, it lists them."""
+    choose(options.folder, "gauge", None, needed=True)
+    return RadiostatsError(
+        "The rain is missing. Give --rate 0.01=42 (42 mm/h for 0.01 % of the year), or --from and a "
+        "campaign's results, or --maps with --latitude and --longitude."
+    )
+
+
+def reach(rates: Quantiles) -> str:
+    """Why a model has no value."""
+    low, high = rates.exceeded_percent[[0, -1]]
+    span = f"at {low:g} % only" if low == high else f"from {low:g} to {high:g} %"
+    return (
+        f"The rain rate is known {span}, and is not extrapolated. p530 needs the rate at 0.01 %, and the other "
+        "models that at the percentage asked for (crane, beyond 22.5 km, at a smaller one)."
+    )
