@@ -53,5 +53,14 @@ def expand(counts: IntArray) -> tuple[IntArray, IntArray]:
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
 
 
+def along_curve(values: FloatArray, curve: Sequence[tuple[float, float]]) -> FloatArray:
+    """Linear between the points, and beyond them along the end segments."""
+    x, y = np.array(curve).T
+    segment = np.searchsorted(x, values).clip(1, len(x) - 1) - 1
+    with np.errstate(over="ignore", invalid="ignore"):
+        mapped: FloatArray = y[segment] + (values - x[segment]) * (np.diff(y) / np.diff(x))[segment]
+    return mapped
+
+
 def hundredths(values: ArrayLike) -> IntArray:
     return np.rint(np.asarray(values, np.float64) * 100).astype(np.int64)

@@ -10,6 +10,7 @@ from radiostats.arrays import FloatArray
 
 RAIN_RATES = ("mm/h", "mm/min", "mm/s", "m/s", "in/h")
 TIPS = "tips"
+AVERAGED = "averaged"  # noise levels in relative dB, each the mean or the peak of many readings
 
 # quantity -> unit -> (factor, offset, other spellings); the first unit is ours.
 _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
@@ -19,6 +20,14 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
         "dB loss": (-1, 0, ""),
         "mW": (1, 0, ""),
         "W": (1, 30, ""),
+    },
+    # These only label a survey's levels, which keep their numbers.
+    "noise level": {
+        "dB": (1, 0, "dbfs dbfs/hz db/hz"),
+        "dBm": (1, 0, ""),
+        "dBµV": (1, 0, "dbuv db(uv) db(μv)"),
+        "dBµV/m": (1, 0, "dbuv/m dbuvm dbμvm db(uv/m) db(μv/m)"),
+        "dBµA/m": (1, 0, "dbua/m dbuam dbμam db(ua/m) db(μa/m)"),
     },
     "temperature": {
         "degC": (1, 0, "c celsius degreec degreesc degreecelsius degreescelsius oc"),

@@ -14,7 +14,7 @@ from radiostats.pipeline.plan import MonthPlan
 from radiostats.products import PRODUCTS
 from radiostats.products.base import Month, Summary
 from radiostats.readers.batch import Batch
-from radiostats.stats.repeats import settle
+from radiostats.stats.repeats import in_order, settle
 from radiostats.store import summaries
 from radiostats.store.records import Stored, read_series
 from radiostats.store.tables import write_fragment
@@ -38,7 +38,7 @@ def _load(plan: MonthPlan, series: str, stored: Stored) -> Loaded:
     values = stored.columns()
     time, overruled = values.pop("time"), np.zeros(0, np.int64)
     position: IntArray | slice
-    if (time[1:] > time[:-1]).all():
+    if (time[1:] > time[:-1]).all() or in_order(time, product.record_keys(values)):
         position = slice(*np.searchsorted(time, plan.window))
         values = {name: column[position] for name, column in values.items()}
     else:
@@ -53,7 +53,8 @@ def _load(plan: MonthPlan, series: str, stored: Stored) -> Loaded:
                 product.repeats(plan.setting),
             )
             position, values, overruled = rows[settled.kept], settled.values, rows[settled.overruled]
-    month = Month(plan.setting, plan.month, plan.intervals.of(series), time[position], values, series)
+    interval = plan.intervals.of(series)
+    month = Month(plan.setting, plan.month, interval, time[position], values, series, section=plan.bounds)
     start, end = month.bounds
     return Loaded(month, stored, position, overruled[(time[overruled] >= start) & (time[overruled] < end)])
 

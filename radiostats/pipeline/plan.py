@@ -31,14 +31,34 @@ class Intervals:
 
 @dataclass(frozen=True)
 class MonthPlan:
+    """A month, or a section of one."""
+
     store: Store
     setting: Setting[Any]
     intervals: Intervals
     month: int
-    window: tuple[int, int]
+    bounds: tuple[int, int]
+    window: tuple[int, int]  # with the margins
     files: list[list[Piece]]  # in rising order of rank
     series: list[str]
     path: Path
+
+
+def _within(pieces: list[Piece], span: tuple[int, int]) -> list[Piece]:
+    return [piece for piece in pieces if piece.first < span[1] and piece.last >= span[0]]
+
+
+def _halved(span: tuple[int, int], pieces: list[Piece], most_rows: int | None) -> list[tuple[int, int]]:
+    """The span in parts of few enough rows. Halving leaves the earlier parts as they were when more come."""
+    start, end = span
+    if most_rows is None or end - start <= MINUTE:
+        return [span]
+    pieces = _within(pieces, span)
+    rows = sum(p.rows * (min(p.last + 1, end) - max(p.first, start)) / (p.last + 1 - p.first) for p in pieces)
+    if rows <= most_rows:
+        return [span]
+    middle = (start + end) // 2
+    return _halved((start, middle), pieces, most_rows) + _halved((middle, end), pieces, most_rows)
 
 
 @dataclass(frozen=True)
@@ -122,23 +142,22 @@ class SourcePlan:
         )
         plans = []
         for month in sorted(active):
-            own = list(files[month].values())
-            sets = {self.parts[rank].series for rank in files[month]}
-            series = sorted({name for key in sets for name in self.stored.series_sets[key]})
-            window = month_start(month, zone) - before, month_start(month + 1, zone) + after
-            name = digest(basis, month, [[piece.path for piece in pieces] for pieces in own])
-            plans.append(
-                MonthPlan(
-                    self.store,
-                    self.setting,
-                    intervals,
-                    month,
-                    window,
-                    own,
-                    series,
-                    self.store.cache / f"{name}.arrow",
+            whole = month_start(month, zone), month_start(month + 1, zone)
+            pieces = [piece for own in files[month].values() for piece in own]
+            for bounds in _halved(whole, pieces, self.product.section_rows):
+                window = bounds[0] - before, bounds[1] + after
+                near = {rank: own for rank, part in files[month].items() if (own := _within(part, window))}
+                if not near:
+                    continue
+                sets = {self.parts[rank].series for rank in near}
+                series = sorted({name for key in sets for name in self.stored.series_sets[key]})
+                name = digest(basis, bounds, [[piece.path for piece in own] for own in near.values()])
+                path, ranked = self.store.cache / f"{name}.arrow", list(near.values())
+                plans.append(
+                    MonthPlan(
+                        self.store, self.setting, intervals, month, bounds, window, ranked, series, path
+                    )
                 )
-            )
         return plans
 
     @cached_property

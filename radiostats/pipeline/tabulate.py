@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from radiostats.clock import HOUR, SECOND
 from radiostats.pipeline.months import RECORDS, REJECTED, STEP_COUNTS, STEPS
 from radiostats.pipeline.plan import FALLBACK_INTERVAL, Intervals, SourcePlan
+from radiostats.pipeline.sections import accounts, sections
 from radiostats.products.base import History, Outcome, Summary
 from radiostats.schema import record_schemas
 from radiostats.stats.periods import month_name
@@ -78,6 +79,9 @@ class Fragments:
 
 
 def _summaries(plan: SourcePlan) -> Iterator[tuple[str, dict[int, Summary]]]:
+    if plan.product.section_rows:
+        yield from ((series, accounts(plan, series)) for series in plan.series)
+        return
     months = {month.month: Summaries(month.path) for month in plan.months}
     for series in plan.series:
         yield series, {month: found.of(series) for month, found in months.items() if series in found.rows}
@@ -85,7 +89,8 @@ def _summaries(plan: SourcePlan) -> Iterator[tuple[str, dict[int, Summary]]]:
 
 def _history(plan: SourcePlan, series: str, summaries: dict[int, Summary]) -> History[Any]:
     own = {month: summary for month, summary in summaries.items() if any(name[0] != "_" for name in summary)}
-    return History(plan.setting, plan.intervals.of(series), plan.series[series], own)
+    parts = sections(plan, series) if plan.product.section_rows else []
+    return History(plan.setting, plan.intervals.of(series), plan.series[series], own, parts)
 
 
 def histories(plan: SourcePlan) -> Iterator[tuple[str, History[Any]]]:
@@ -119,7 +124,7 @@ def _odd_months(summaries: dict[int, Summary], interval: int) -> list[str]:
 
 def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measured: int | None) -> Outcome:
     history = _history(plan, series, summaries)
-    outcome = plan.product.tabulate(history) if history.summaries else Outcome()
+    outcome = plan.product.tabulate(history) if history.summaries or history.sections else Outcome()
     if not outcome.tables:
         outcome.status = "dead"
         outcome.warnings.append(f"dead: {plan.product.unusable if summaries else 'no valid record.'}")
@@ -147,6 +152,8 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
     for series, summaries in _summaries(plan):
         metadata, name, interval = plan.series[series], plan.name_of(series), right.of(series)
         outcome = _outcome(plan, series, summaries, measured[series])
+        for table, rows in outcome.further:
+            fragments.add(table, {"source": name, **rows})
         records, rejected = (
             int(sum(summary[key][0] for summary in summaries.values())) for key in (RECORDS, REJECTED)
         )

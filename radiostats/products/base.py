@@ -4,7 +4,7 @@ A product turns one series' month of records into a summary, and a series' summa
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
@@ -57,10 +57,12 @@ class Month(Generic[S]):
     rejects: list[tuple[IntArray, str]] = field(
         default_factory=list
     )  # rows that the product leaves out, and why
+    section: tuple[int, int] | None = None  # where this is only a part of the month
 
     @property
     def bounds(self) -> tuple[int, int]:
-        return month_start(self.month, self.setting.zone), month_start(self.month + 1, self.setting.zone)
+        zone = self.setting.zone
+        return self.section or (month_start(self.month, zone), month_start(self.month + 1, zone))
 
     @property
     def own(self) -> slice:
@@ -78,6 +80,14 @@ class Month(Generic[S]):
 
 
 @dataclass(frozen=True)
+class Section:
+    """The summary of a part of a month. It stays on disk: `read` gives slices of its arrays, by name."""
+
+    month: int
+    read: Callable[[Mapping[str, slice]], list[AnyArray]]
+
+
+@dataclass(frozen=True)
 class History(Generic[S]):
     """One series' summaries, by month in order. Months without records near them are absent."""
 
@@ -85,6 +95,7 @@ class History(Generic[S]):
     interval: int
     metadata: Mapping[str, float | str]  # its columns of the `sources` table
     summaries: dict[int, Summary]
+    sections: Sequence[Section] = ()  # in order, and in their place, for a product with `section_rows`
 
     def joined(self, name: str) -> AnyArray:
         return np.concatenate([summary[name] for summary in self.summaries.values()])
@@ -101,6 +112,8 @@ class Outcome:
     """A series' rows of each table. One without tables is dead."""
 
     tables: dict[str, Columns] = field(default_factory=dict)
+    # Rows too many to hold at once. Making them may add to the warnings and the headline.
+    further: Iterable[tuple[str, Columns]] = ()
     first: int | None = None  # start of valid time
     last: int | None = None  # start of the last sample
     interval: int | None = None  # where the figures have another than the records
@@ -117,6 +130,8 @@ class Product(ABC, Generic[S]):
     tables: ClassVar[tuple[str, ...]]
     unusable: ClassVar[str] = "its records are all excluded or rejected."  # why records gave no figure
     weighs_time: ClassVar[bool] = False  # whether its figures rest on the interval
+    # Where a month may not fit in memory: it is summarised in sections of about this many records at most.
+    section_rows: ClassVar[int | None] = None
 
     def record_keys(self, values: Mapping[str, AnyArray]) -> list[AnyArray]:
         """What tells records of one time apart."""

@@ -10,6 +10,7 @@ from radiostats.readers.batch import NoRecordsError
 from radiostats.readers.headers import TIME_ALIASES, words_of
 from radiostats.readers.metadata import fact_of
 from radiostats.readers.sample import Sample
+from radiostats.readers.spectra import Spectrum, wide_spectrum
 from radiostats.readers.time_columns import time_columns
 from radiostats.schema import record_schemas
 
@@ -37,6 +38,7 @@ class ColumnMap:
     ids: list[int]
     profile: int | None
     left_out: list[int]  # columns that may be further series
+    spectrum: Spectrum | None = None  # where the value columns are frequencies, and not series
 
 
 @cache
@@ -223,5 +225,8 @@ def map_columns(sample: Sample) -> ColumnMap:
     sample.take([column for column in sample.named(TIME_ALIASES) if len(sample.free) > 1])
     profile = profile or sample.take(sample.named(schema.profile_aliases)[:1])
     ids = _id_columns(sample, time)
+    if "frequency" in schema.columns and (spectrum := wide_spectrum(sample, given)):
+        levels = [(sample.headings[column].text, {"level": column}) for column in spectrum.columns]
+        return ColumnMap(time, levels, ids, None, [], spectrum)
     values = _value_columns(sample, given)
     return ColumnMap(time, values, ids, profile[0] if profile else None, _left_out(sample, values))

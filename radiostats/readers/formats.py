@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from radiostats.errors import UnreadableError
-from radiostats.readers import delimited, igra, netcdf, parquet, tape, workbook, wyoming
+from radiostats.readers import delimited, igra, netcdf, parquet, sweeps, tape, workbook, wyoming
 from radiostats.readers.batch import Batch, NoRecordsError, Reading
 from radiostats.readers.container import Member
 from radiostats.readers.dialects import DIALECTS
@@ -27,6 +27,7 @@ TEXT_FORMATS = {
     "igra": TextFormat("soundings", igra.matches, igra.read),
     "wyoming": TextFormat("soundings", wyoming.matches, wyoming.read),
     "tape": TextFormat("links", tape.matches, tape.read),
+    **dict.fromkeys(sweeps.FORMATS, TextFormat("noise", sweeps.matches, sweeps.read)),
 }
 _BINARY_FORMATS: dict[str, tuple[tuple[bytes, ...], Callable[[Path, ReadOptions], Reading]]] = {
     "netcdf": ((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"), netcdf.read),

@@ -269,6 +269,8 @@ def _opened(path: Path, options: ReadOptions) -> Iterator[_Grid]:
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
+    if "frequency" in options.schema.columns:
+        raise UnreadableError("noise surveys are not read from NetCDF. Export it as a CSV or Parquet table.")
     check_complete(path)
     with _opened(path, options) as grid, NETCDF_LOCK:
         limits.check_ratio(prod(grid.sizes([grid.along, *grid.series, *grid.levels])), path.stat().st_size)

@@ -21,6 +21,7 @@ from radiostats.readers.headers import Heading, stated_zone
 from radiostats.readers.metadata import fact_of, series_metadata
 from radiostats.readers.numbers import decimal_mark, mask, parse_numbers, to_numpy
 from radiostats.readers.sample import Sample
+from radiostats.readers.spectra import NO_LEVEL, finite
 from radiostats.readers.stamps import StampStyle, checked_ms, from_calendar, from_numbers
 from radiostats.readers.time_columns import is_clock_suffix, is_day_fraction
 from radiostats.settings import ReadOptions
@@ -44,6 +45,8 @@ def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | Non
     # Outside brackets, the last word of a link's or gauge's name may only happen to spell a unit.
     stated = heading.units if re.search(r"[(\[]", heading.text) or not options.schema.sole_value else ()
     foreign = [text for text in stated if text != " ".join(heading.words) and _is_unit_or_scaled(text)]
+    if quantity == "noise level":  # a wide table's heading has the unit of its frequency
+        foreign = [text for text in foreign if not find_unit(text, "frequency")]
     if unit is None and foreign and ours not in options.units and not options.calibration:
         raise UnreadableError(
             f'its column "{heading.text}" is in {foreign[0]}, which is no unit of {ours}. '
@@ -107,7 +110,7 @@ class Table:
         headings = sample.headings
         names = {"time": columns.time, "id": columns.ids}
         names["sounding"] = [] if columns.profile is None else [columns.profile]
-        layout = Layout(format_name, {}, named_series=len(columns.values) > 1)
+        layout = Layout(format_name, {}, named_series=len(columns.values) > 1 and not columns.spectrum)
         for series, values in columns.values:
             for ours, column in values.items():
                 names.setdefault(ours, []).append(column)
@@ -118,6 +121,9 @@ class Table:
                         + options.cure(f'columns = {{ {ours} = "..." }}')
                     )
         layout.units |= options.units
+        if "frequency" in options.schema.columns:
+            layout.records = layout.units.get("level")
+            sample.options = replace(options, missing=[*options.missing, *NO_LEVEL])
         for ours, found in names.items():
             if texts := [headings[column].text for column in found]:
                 layout.columns[ours] = " + ".join(texts[:6]) + (" + ..." if len(texts) > 6 else "")
@@ -255,22 +261,25 @@ class Table:
         ids, wide = self.columns.ids, self.columns.values
         series = _labels([cells[column] for column in ids]) if ids else None
         profile = None if self.columns.profile is None else _labels([cells[self.columns.profile]])
-        self._check_series(len(wide) * (len(series.names) if series else 1))
+        spectrum = self.columns.spectrum
+        self._check_series((1 if spectrum else len(wide)) * (len(series.names) if series else 1))
         if series and "" in series.names:  # which sorts first
             faults = [*faults, Fault((series.codes == 0) & (time != NO_TIME), "the row has no id")]
         batch = Batch(line, time, {}, series, profile, zoned, faults, text)
-        batch = self._widened(batch) if len(wide) > 1 else batch
+        batch = spectrum.tuned(batch) if spectrum else self._widened(batch) if len(wide) > 1 else batch
         readable = batch.time != NO_TIME
         for fault in batch.faults:
             readable &= ~fault.rows
         self._note_series(batch.series, cells, readable)
-        values, faults = {}, list(batch.faults)
+        values, faults = dict(batch.values), list(batch.faults)
         for ours in dict.fromkeys(ours for _, columns in wide for ours in columns):
             parts = [cells[at[ours]] if ours in at else pa.nulls(len(line), pa.float64()) for _, at in wide]
             values[ours], bad = self._numbers(_end_to_end(parts), ours)
             if bad is not None and bad.any():
                 cure = self.sample.options.cure(f'columns = {{ {ours} = "..." }} or missing')
                 faults.append(Fault(bad & readable, f"{ours} is not a number", cure=cure))
+        if "level" in values:
+            values["level"] = finite(values["level"])
         return replace(batch, values=values, faults=faults)
 
 

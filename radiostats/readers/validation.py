@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from radiostats.arrays import BoolArray, FloatArray
+from radiostats.arrays import BoolArray, FloatArray, along_curve
 from radiostats.readers.batch import Fault
 from radiostats.schema import RecordColumn, record_schemas
 from radiostats.settings import ReadOptions
@@ -57,15 +57,6 @@ def _outside_limits(values: FloatArray, kind: str, name: str) -> BoolArray:
     return np.zeros(len(values), bool)
 
 
-def _calibrated(codes: FloatArray, curve: list[tuple[float, float]]) -> FloatArray:
-    """Linear between the points, and beyond them along the end segments."""
-    x, y = np.array(curve).T
-    segment = np.searchsorted(x, codes).clip(1, len(x) - 1) - 1
-    with np.errstate(over="ignore", invalid="ignore"):
-        levels: FloatArray = y[segment] + (codes - x[segment]) * (np.diff(y) / np.diff(x))[segment]
-    return levels
-
-
 def unit_hint(raw: float, name: str, options: ReadOptions, at_least: float = -np.inf) -> str:
     """The setting under which a typical refused value would make sense."""
     column = options.schema.columns[name]
@@ -94,7 +85,7 @@ def check_column(
     if declared := [value for value in options.missing if not isinstance(value, str)]:
         raw = np.where(_among(raw, np.array(declared, float)), np.nan, raw)
     calibrate = options.calibration and name == options.schema.required[0][0]
-    values = _calibrated(raw, options.calibration or []) if calibrate else convert(raw, unit, column.quantity)
+    values = along_curve(raw, options.calibration or []) if calibrate else convert(raw, unit, column.quantity)
     if not len(values):
         return values, [], []
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)

@@ -19,7 +19,6 @@ from radiostats.products.gauges.rates import EVENTS, logged_time, rain
 from radiostats.products.links.attenuation import trace
 from radiostats.results.catalogue import record_columns
 from radiostats.schema import record_schemas
-from radiostats.stats.periods import month_start
 from radiostats.stats.timeline import Spans
 from radiostats.store.files import Store
 from radiostats.store.manifest import Manifest
@@ -38,7 +37,7 @@ class Located:
     def month_plans(self, window: Window) -> Iterator[tuple[MonthPlan, Window]]:
         """The months that the window touches, each with its share of it."""
         for plan in self.plan.months:
-            start, end = (month_start(month, plan.setting.zone) for month in (plan.month, plan.month + 1))
+            start, end = plan.bounds
             if max(start, window[0]) < min(end, window[1]) and self.series in plan.series:
                 yield plan, (max(start, window[0]), min(end, window[1]))
 

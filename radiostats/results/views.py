@@ -20,7 +20,8 @@ from radiostats.store.manifest import Manifest, Piece, StoredSource
 # What tells records of one time apart, for each product that has `record_keys`.
 RECORD_KEYS = {
     "soundings": "sounding, "
-    "coalesce(height, altitude + 1e5, pressure + 2e5) - CASE WHEN surface = 1 THEN 1e6 ELSE 0 END"
+    "coalesce(height, altitude + 1e5, pressure + 2e5) - CASE WHEN surface = 1 THEN 1e6 ELSE 0 END",
+    "noise": "round(frequency, 3)",
 }
 # How one file's records of one time combine, for the gauges whose repeats are no conflict.
 _COMBINED = {"tips": "sum", "counter": "max"}

@@ -32,6 +32,14 @@ def _differ(a: AnyArray, b: AnyArray) -> BoolArray:
     return differ
 
 
+def in_order(time: IntArray, keys: list[AnyArray]) -> bool:
+    """Whether the records strictly rise by time and then by the keys, so that there is nothing to settle."""
+    rises = np.zeros(max(len(time) - 1, 0), bool)
+    for key in (*keys[::-1], time):
+        rises = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & rises)
+    return bool(rises.all())
+
+
 def settle(
     time: IntArray, keys: list[AnyArray], file: IntArray, values: dict[str, AnyArray], rule: Repeats
 ) -> Settled:

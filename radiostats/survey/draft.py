@@ -23,6 +23,12 @@ timezone = "UTC"
 """
 _OPTIONAL = {
     "soundings": ['# slots = ["sunrise", "13:30"]  # sunrise needs latitude and longitude'],
+    "noise": [
+        '# country = "PL"  # whose public holidays count as days off',
+        "# calibration = [[-100, 7], [0, 107]]  # [reading, dBµV]; else levels may be only relative",
+        "# antenna_factor = [[30e6, 18.0], [300e6, 14.5]]  # [Hz, dB/m]",
+        "# bandwidth_hz = 10000",
+    ],
     "links": [
         "# frequency_ghz = 18.0",
         "# length_km = 10.0",
@@ -171,7 +177,7 @@ def write_draft(folder: Path, progress: Callable[[str, int, int], None] | None =
     if len(strays) == len(findings):
         example = "".join(f" {name}: {cause}" for name, cause in list(strays.items())[:1])
         raise RadiostatsError(
-            f"{folder} holds no soundings, rain records or link levels that can be read.{example}"
+            f"{folder} holds no soundings, rain records, link levels or sweeps that can be read.{example}"
         )
     name = folder.resolve().name.encode(errors="replace").decode() or "Campaign"
     lines, draft = _HEAD.format(name=_quoted(name)).splitlines(), Draft(target, [], [], list(strays))

@@ -13,6 +13,7 @@ from radiostats.schema import record_schemas
 from radiostats.settings import ReadOptions
 from radiostats.survey.habits import Habits
 from radiostats.survey.look import FileView, TableView, look
+from radiostats.survey.spectra import is_survey
 
 PENDING_ID = "<id>"  # stands in messages until the source has a name
 _OPEN_FORMATS = ("csv", "xlsx", "parquet", "toa5", "hobo", "tape")  # these may hold anything
@@ -93,11 +94,13 @@ def _looks_so(finding: Finding) -> bool:
 
 
 def identify(path: Path) -> Finding:
-    opening = _opening(path)
-    hinted = [kind for kind in record_schemas() if _names(kind, opening)]
+    if is_survey(path):
+        return _read_as(path, "noise")
+    opening, kinds = _opening(path), [kind for kind in record_schemas() if kind != "noise"]
+    hinted = [kind for kind in kinds if _names(kind, opening)]
     hinted.sort(key=lambda kind: kind != "soundings" or "gauges" in hinted)
     tried: dict[str, Finding] = {}
-    for kind in dict.fromkeys([*hinted, *reversed(record_schemas())]):
+    for kind in dict.fromkeys([*hinted, *reversed(kinds)]):
         tried[kind] = _read_as(path, kind)
         if _says_so(tried[kind]):
             return tried[kind]
@@ -113,7 +116,7 @@ def identify(path: Path) -> Finding:
         if finding.view.tables:
             cause = (
                 "neither its headings nor its values tell what it measures. "
-                "Choose [[gauges]], [[links]] or [[soundings]], and name its columns."
+                "Choose [[gauges]], [[links]], [[noise]] or [[soundings]], and name its columns."
             )
             return Finding(path, finding.kind, FileView(error=cause))
     # Where a reader got as far as the rows, the file is a log of some kind.

@@ -59,7 +59,9 @@ def _view(name: str, screen: Screen, rejected: Counter[str], watch: Callable[[Ba
     steps: Counter[int] = Counter()
     ends: list[int] = []
     for batch in filter(len, screen.records()):
-        between = in_series_order(batch)[1]
+        # Stamps may change within a sweep, so its interval shows at one frequency.
+        frequency = batch.values.get("frequency")
+        between = in_series_order(batch if frequency is None else batch[frequency == frequency[0]])[1]
         steps.update(tally(between[between > 0]))
         ends += [int(batch.time.min()), int(batch.time.max())]
         watch(batch)

@@ -1,0 +1,34 @@
+"""Whether a raw file holds a noise survey."""
+
+from pathlib import Path
+
+import numpy as np
+
+from radiostats.errors import UnreadableError
+from radiostats.readers import sweeps
+from radiostats.readers.files import screens
+from radiostats.settings import ReadOptions
+
+_FEWEST_FREQUENCIES = 4
+_MANY_FREQUENCIES = 40
+
+
+def is_survey(path: Path) -> bool:
+    """A table of links has frequencies too, but few for each link; and stations' numbers are no raster."""
+    try:
+        for _, screen in screens(path, path.stat().st_size, ReadOptions("", "noise"), lambda rejects: None):
+            if screen.layout.format in sweeps.FORMATS:
+                return True
+            if not (batch := next(screen.records(), None)):
+                return False
+            own = batch[batch.series.codes == batch.series.codes[0]] if batch.series else batch
+            steps = np.diff(np.unique(own.values["frequency"]))
+            if len(steps) + 1 < _FEWEST_FREQUENCIES:
+                return False
+            usual = np.median(steps)
+            raster = usual != 1 and np.mean(np.abs(steps - usual) <= 0.05 * usual) > 0.7
+            many = len(steps) >= _MANY_FREQUENCIES and "frequency" in screen.layout.columns
+            return bool(raster or many)
+    except (UnreadableError, OSError):  # reading it as another kind will say why
+        return False
+    return False
