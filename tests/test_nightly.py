@@ -71,10 +71,12 @@ def test_a_touched_file_is_only_hashed(campaign, monkeypatch):
 
 
 def test_a_new_file_redoes_its_month_alone(campaign):
+    before = snapshot(campaign / "processed/netcdf")
     write(campaign / "links/new.csv", levels("2024-02-15 00:00", [-40] * 5))
     done = work(campaign)
     assert (done["Reading files"], done["Summarising months"], done["Making tables"]) == (1, 1, 1)
-    assert done["Writing NetCDF"] == 1
+    rewritten = snapshot(campaign / "processed/netcdf").items() - before.items()
+    assert [path.name for path, _ in rewritten] == ["attenuation.nc"]
 
 
 def test_a_late_file_lengthens_the_fade_of_the_month_before(campaign):
