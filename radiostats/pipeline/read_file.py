@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from radiostats.arrays import AnyArray
+from radiostats.arrays import AnyArray, group_starts
 from radiostats.errors import UnreadableError
 from radiostats.readers.batch import Batch
 from radiostats.readers.container import content_hash, members
@@ -98,7 +98,8 @@ def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
 def _step(batch: Batch) -> int | None:
     """A first guess at the interval, from the start of the first series."""
     time = batch.time[batch.series.codes == batch.series.codes[0]] if batch.series else batch.time
-    return nominal_interval(*count_steps(np.unique(time[:5000])))
+    time = np.sort(time[:1000])
+    return nominal_interval(*count_steps(time[group_starts(time)]))
 
 
 def _unused(column: AnyArray) -> bool:
@@ -123,7 +124,9 @@ def _part(store: Store, member: str, screen: Screen, rejects: _Rejects, sets: di
     for batch in _gathered(screen.records()):
         step = step or _step(batch)
         names |= (
-            {batch.series.names[code] for code in np.unique(batch.series.codes)} if batch.series else {""}
+            {batch.series.names[code] for code in np.flatnonzero(np.bincount(batch.series.codes))}
+            if batch.series
+            else {""}
         )
         pieces += _store_batch(store, batch, screen.options)
     layout = screen.layout

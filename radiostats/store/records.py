@@ -42,7 +42,8 @@ def _encode(kind: str, time: IntArray, series: Labels | None, values: dict[str, 
         (pa.field("time", pa.timestamp("ms", "UTC"), False), pa.array(time).view(pa.timestamp("ms", "UTC")))
     ]
     if series:
-        used, codes = np.unique(series.codes, return_inverse=True)
+        present = np.bincount(series.codes) > 0
+        used, codes = np.flatnonzero(present), (np.cumsum(present) - 1)[series.codes]
         names = pa.DictionaryArray.from_arrays(codes.astype(np.int32), [series.names[code] for code in used])
         columns.append((pa.field("series", names.type, False), names))
     columns += [_stored(name, column, kind) for name, column in values.items()]

@@ -34,7 +34,8 @@ def _runs(trace: Trace, rows: IntArray, levels: IntArray) -> Summary:
 def _longest_steady(trace: Trace) -> int:
     """Roughly the longest valid time without any change of level, judged an hour at a time."""
     start, level = trace.spans.start, trace.attenuation
-    firsts = np.unique(np.searchsorted(start, np.arange(start[0], start[-1] + 1, HOUR)))
+    firsts = np.searchsorted(start, np.arange(start[0], start[-1] + 1, HOUR))
+    firsts = firsts[group_starts(firsts)]
     low, high = np.minimum.reduceat(level, firsts), np.maximum.reduceat(level, firsts)
     streaks = group_starts(np.where(low == high, low, np.iinfo(np.int32).min + firsts))
     return int(((np.diff(streaks, append=len(firsts)) - 1) * HOUR).max())
