@@ -33,8 +33,8 @@ def _figures(results: Results, source: str | None) -> dict[str, dict[str, Figure
     if source is None:
         blocks = network_blocks(store)
     else:
-        zone = locate(store, manifest, source).plan.campaign.timezone
-        blocks = source_blocks(Batch(store, zone, [source], load).subjects[0])
+        plan = locate(store, manifest, source).plan
+        blocks = source_blocks(Batch(store, plan.campaign.timezone, {source: plan.source}, load).subjects[0])
     found: dict[str, dict[str, Figure]] = {}
     for block in blocks:
         if isinstance(block, Figure):

@@ -1,5 +1,6 @@
 """The last step: write the report's pages that are out of date, and remove those of dropped sources."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +10,7 @@ from radiostats.pipeline.compute import Progress, compute
 from radiostats.pipeline.excerpts import load_excerpts
 from radiostats.pipeline.job import Job
 from radiostats.pipeline.plan import SourcePlan, plans
+from radiostats.pipeline.relate import relation_plans
 from radiostats.pipeline.tabulate import load_facts
 from radiostats.pipeline.versions import report_version
 from radiostats.report import layout, pages
@@ -31,20 +33,25 @@ class _Entry:
 
 def _entries(campaign: Campaign, sources: list[SourcePlan]) -> dict[str, _Entry]:
     folders, entries = {plan.source.id: plan.folder.name for plan in sources}, {}
+    joint: dict[str, list[str]] = defaultdict(list)
+    for relation in relation_plans(sources):
+        for name, warning in relation.facts().warnings:
+            joint[name].append(warning)
     for plan in sources:
         named = [folders[name.partition("/")[0]] for _, name in plan.source.references().values()]
         key = digest(report_version(), campaign.name, campaign.timezone, plan.folder.name, named)
         for series, facts in zip(plan.series, load_facts(plan).series, strict=True):
-            entries[facts.name] = _Entry(plan, series, layout.Remarks(facts.headline, facts.warnings), key)
+            remarks = layout.Remarks(facts.headline, facts.warnings + joint[facts.name])
+            entries[facts.name] = _Entry(plan, series, remarks, key)
     return entries
 
 
 def _write_pages(campaign: Campaign, names: list[str], entries: Mapping[str, _Entry], shelf: int) -> None:
     store = entries[names[0]].plan.store
     places = {name: (entry.plan, entry.series) for name, entry in entries.items()}
-    for subject in Batch(
-        store, campaign.timezone, names, partial(load_excerpts, places, shelf=shelf)
-    ).subjects:
+    settings = {name: entries[name].plan.source for name in names}
+    batch = Batch(store, campaign.timezone, settings, partial(load_excerpts, places, shelf=shelf))
+    for subject in batch.subjects:
         entry = entries[subject.name]
         pages.write_page(store, layout.source_page(campaign.name, subject, entry.remarks), entry.key)
 

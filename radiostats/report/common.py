@@ -1,7 +1,7 @@
 """Axes, figures and tables that several kinds of record share."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -123,11 +123,11 @@ def quantile_marks(rows: Rows, samples: AnyArray | float) -> AnyArray:
     return marks(rows["exceeded_percent"] / 100 * samples, censored)
 
 
-def _samples(coverage: Rows, periods: Sequence[str], interval_s: AnyArray | float) -> AnyArray:
+def _valid_s(coverage: Rows, periods: Sequence[str]) -> AnyArray:
     """The average year rests on the whole record, and the worst month on about a twelfth of it."""
     own = [period if period not in PERIOD_LABELS else "all" for period in periods]
     share = np.array([1 / 12 if period == "worst_month" else 1 for period in periods])
-    return np.asarray(coverage.at("period", own, "valid_s") * share / interval_s)
+    return np.asarray(coverage.at("period", own, "valid_s") * share)
 
 
 def exceedance_lines(subject: Subject, quantity: Quantity) -> list[Line]:
@@ -140,9 +140,8 @@ def exceedance_lines(subject: Subject, quantity: Quantity) -> list[Line]:
         return own["exceeded_percent"], own[quantity.column]
 
     def marked(period: str) -> AnyArray:
-        return quantile_marks(
-            rows.where(period=period), _samples(coverage, [period], subject.fact("interval_s"))
-        )
+        own = rows.where(period=period)
+        return quantile_marks(own, _valid_s(coverage, [period]) / subject.sample_s(own[quantity.column]))
 
     years = [period for period in rows.distinct("period") if is_year(period)]
     lines = []
@@ -165,22 +164,24 @@ def period_table(subject: Subject, quantity: Quantity) -> Table:
     found = rows.distinct("period")
     periods = [name for name in PERIOD_LABELS if name in found]
     periods += [name for name in found if name not in PERIOD_LABELS and not is_month(name)]
-    samples = _samples(coverage, periods, subject.fact("interval_s"))
+    valid_s = _valid_s(coverage, periods)
     columns = [
         Column("Period", [PERIOD_LABELS.get(period, period) for period in periods]),
         Column("Coverage (%)", coverage.at("period", periods, "coverage_percent"), 1),
-        *_classic_columns(rows, quantity, "period", periods, samples),
+        *_classic_columns(rows, quantity, "period", periods, lambda level: valid_s / subject.sample_s(level)),
     ]
     return Table(f"{quantity.name}_by_period", f"{quantity.label} by period", _CLASSIC_CAPTION, columns)
 
 
 def _classic_columns(
-    rows: Rows, quantity: Quantity, key: str, keys: Sequence[str], samples: AnyArray
+    rows: Rows, quantity: Quantity, key: str, keys: Sequence[str], samples: Callable[[AnyArray], AnyArray]
 ) -> Iterator[Column]:
+    """`samples` tells, from the values, of how many samples each is a quantile."""
     for percent in CLASSIC_PERCENTS:
         own = rows.where(exceeded_percent=percent)
         censored = own.at(key, keys, "censored") == 1 if "censored" in own.columns else False
-        values, marked = own.at(key, keys, quantity.column), marks(percent / 100 * samples, censored)
+        values = own.at(key, keys, quantity.column)
+        marked = marks(percent / 100 * samples(values), censored)
         yield Column(f"{percent:g} % ({quantity.unit})", values, 1, marked)
 
 
@@ -205,11 +206,9 @@ class Network:
 
     def classic(self, period: str) -> list[Column]:
         """Each source's values at the classic percentages."""
-        rows, samples = (
-            self.quantiles.where(period=period),
-            self.samples / (12 if period == "worst_month" else 1),
-        )
-        return list(_classic_columns(rows, self.quantity, "source", self.sources.distinct("source"), samples))
+        rows, names = self.quantiles.where(period=period), self.sources.distinct("source")
+        samples = self.samples / (12 if period == "worst_month" else 1)
+        return list(_classic_columns(rows, self.quantity, "source", names, lambda _: samples))
 
     def tables(self, facts: Sequence[str]) -> Iterator[Table]:
         title = f"{self.quantity.label} of each {self.quantity.holder}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from radiostats.arrays import IntArray
 from radiostats.report.common import MONTHS, is_month
 from radiostats.report.rows import Rows, Subject, read_rows
 from radiostats.report.spec import Axis, Figure, Grid
@@ -13,12 +14,13 @@ from radiostats.store.files import Store
 
 _COVERAGE = Axis("Valid time (%)", include=[0, 100])
 _MOST_ROWS = 30
-_LONGEST_PAUSE = 12  # months
+_LONGEST_PAUSE = 60  # months without any source, on one map
+_CAPTION = "Valid time as a share of each month. White: none. Grey: outside the record."
 
 
-def _months(rows: Rows) -> tuple[Rows, list[int]]:
+def _months(rows: Rows) -> tuple[Rows, IntArray]:
     rows = rows.take(np.array([is_month(period) for period in rows["period"]], bool))
-    return rows, [int(period[:4]) * 12 + int(period[5:]) - 1 for period in rows["period"]]
+    return rows, np.array([int(period[:4]) * 12 + int(period[5:]) - 1 for period in rows["period"]], np.int64)
 
 
 def blocks(subject: Subject) -> Iterator[Figure]:
@@ -27,43 +29,49 @@ def blocks(subject: Subject) -> Iterator[Figure]:
     values = np.full((len(years), 12), np.nan)
     for month, percent in zip(months, rows["coverage_percent"], strict=True):
         values[years.index(month // 12), month % 12] = percent
-    caption = "Valid time as a share of each month. White: none. Grey: outside the record."
     axis = Axis("Year", names=[str(year) for year in years])
-    yield Figure("coverage", "Coverage by month", caption, MONTHS, axis, grid=Grid(values, _COVERAGE))
+    yield Figure("coverage", "Coverage by month", _CAPTION, MONTHS, axis, grid=Grid(values, _COVERAGE))
+
+
+def _groups(names: list[str]) -> dict[str, list[str]]:
+    """The sources of each row, by its label. Among many, those of one file set share a row."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in names:
+        groups[name if len(names) <= _MOST_ROWS else name.partition("/")[0]].append(name)
+    return {
+        own[0] if len(own) == 1 else f"{name} (mean of {len(own):,})": own for name, own in groups.items()
+    }
+
+
+def _maps(rows: Rows, months: IntArray, several: bool) -> Iterator[Figure]:
+    groups = _groups(rows.distinct("source"))
+    labels, columns = list(groups), [month_name(month) for month in range(months.min(), months.max() + 1)]
+    row_of = {name: index for index, members in enumerate(groups.values()) for name in members}
+    values = np.full((len(groups), len(columns)), np.nan)
+    cells = np.array([row_of[name] for name in rows["source"]]), months - months.min()
+    values[cells] = 0
+    np.add.at(values, cells, rows["coverage_percent"])
+    values /= np.array([len(members) for members in groups.values()])[:, None]
+    for first in range(0, len(labels), _MOST_ROWS):
+        shown = labels[first : first + _MOST_ROWS]
+        parts = [f"{columns[0]} to {columns[-1]}"] * several
+        parts += [f"{shown[0]} to {shown[-1]}"] * (len(labels) > _MOST_ROWS)
+        yield Figure(
+            "coverage",
+            "Coverage by month",
+            _CAPTION + " A long pause parts the campaign: choose the years above." * several,
+            Axis("Month", names=columns),
+            Axis("Source", names=shown),
+            grid=Grid(values[first : first + _MOST_ROWS], _COVERAGE),
+            variant=", ".join(parts),
+            wide=True,
+        )
 
 
 def network_blocks(store: Store) -> Iterator[Figure]:
     rows, months = _months(read_rows(store, "coverage"))
-    known = sorted(set(months))
-    columns = [
-        month
-        for start, end in zip(known, [*known[1:], np.inf], strict=False)
-        for month in range(start, int(end) if end - start <= _LONGEST_PAUSE else start + 1)
-    ]
-    column_of = {month: index for index, month in enumerate(columns)}
-    names = rows.distinct("source")
-    groups: dict[str, list[str]] = defaultdict(list)
-    for name in names:
-        groups[name if len(names) <= _MOST_ROWS else name.partition("/")[0]].append(name)
-    row_of = {name: index for index, members in enumerate(groups.values()) for name in members}
-    values = np.full((len(groups), len(columns)), np.nan)
-    cells = [row_of[name] for name in rows["source"]], [column_of[month] for month in months]
-    values[cells] = 0
-    np.add.at(values, cells, rows["coverage_percent"])
-    values /= np.array([len(members) for members in groups.values()])[:, None]
-    labels = [own[0] if len(own) == 1 else f"{name} (mean of {len(own):,})" for name, own in groups.items()]
-    caption = "Valid time as a share of each month. White: none. Grey: outside the record."
-    if known and len(columns) <= known[-1] - known[0]:
-        caption += " Pauses of a year or more in all sources are cut out."
-    for first in range(0, len(labels), _MOST_ROWS):
-        shown = labels[first : first + _MOST_ROWS]
-        yield Figure(
-            "coverage",
-            "Coverage by month",
-            caption,
-            Axis("Month", names=[month_name(month) for month in columns]),
-            Axis("Source", names=shown),
-            grid=Grid(values[first : first + _MOST_ROWS], _COVERAGE),
-            variant=f"{shown[0]} to {shown[-1]}" if len(labels) > _MOST_ROWS else "",
-            wide=True,
-        )
+    known = np.unique(months)
+    eras = np.split(known, np.flatnonzero(np.diff(known) > _LONGEST_PAUSE) + 1) if len(known) else []
+    for era in reversed(eras):
+        own = np.isin(months, era)
+        yield from _maps(rows.take(own), months[own], len(eras) > 1)

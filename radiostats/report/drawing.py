@@ -16,7 +16,7 @@ from radiostats.report.spec import BLACK, CENSORED, GREY, MARK_LABELS, RAMP, THI
 _PAPER_PERCENTS = (0.001, 0.01, 0.1, 1, 10, 50, 90, 99, 99.9, 99.99, 99.999)
 _MOST_NAMES = 12
 _ABSENT = "#e3e6e9"
-_PLAIN_NUMBER = "{:.10g}"
+_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": 3}
 _MARKERS: dict[int, dict[str, Any]] = {
     THIN: {"marker": "o", "markersize": 4.5, "markerfacecolor": "white", "linestyle": ""},
     CENSORED: {"marker": "^", "markersize": 5.5, "linestyle": ""},
@@ -37,7 +37,7 @@ def _literal(text: str) -> str:
 
 
 def _numbers() -> FuncFormatter:
-    return FuncFormatter(lambda value, _: _PLAIN_NUMBER.format(value))
+    return FuncFormatter(lambda value, _: f"{value:.10g}")
 
 
 def _to_paper(percent: AnyArray) -> AnyArray:
@@ -71,10 +71,14 @@ def _draw_line(ax: Axes, line: Line) -> None:
     look: dict[str, Any] = {"color": line.colour, "label": _literal(line.label)}
     if line.low is not None and line.high is not None:
         ax.fill_between(line.x, line.low, line.high, color=line.colour, alpha=0.15, linewidth=0)
+        known = np.pad(np.isfinite(line.low + line.high), 1)
+        lone = known[1:-1] & ~known[:-2] & ~known[2:]
+        ax.vlines(line.x[lone], line.low[lone], line.high[lone], line.colour, alpha=0.15, linewidth=6)
     if line.style == "bars":
         ax.bar(line.x, line.y, 0.7, alpha=0.35 if line.right else 1, **look)
     elif line.style == "area":
         ax.stairs(np.nan_to_num(line.y[:-1]), line.x, fill=True, alpha=0.5, **look)
+        ax.use_sticky_edges = False  # so that its zero has the same margin as that of the other axis
     else:
         ax.plot(line.x, line.y, **look, **_PENS[line.style])
     for mark, marker in _MARKERS.items():
@@ -114,11 +118,9 @@ def _legend(ax: Axes, others: list[Axes], figure: Figure) -> None:
         for mark, marker in _MARKERS.items()
         if any(np.any(own == mark) for own in marked)
     ]
+    crowded = figure.grid or any(line.right and line.style == "bars" for line in figure.lines)
     if handles:
-        place: dict[str, Any] = (
-            {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "ncols": 2} if figure.grid else {}
-        )
-        ax.legend(handles=handles, fontsize="small", edgecolor="none", **place)
+        ax.legend(handles=handles, fontsize="small", edgecolor="none", **(_BELOW if crowded else {}))
 
 
 def draw(figure: Figure, ax: Axes) -> None:

@@ -21,7 +21,6 @@ _METADATA = (
     ("frequency_ghz", "Frequency", "{:g} GHz"),
     ("length_km", "Length", "{:.4g} km"),
     ("polarization", "Polarization", "{}"),
-    ("gauge", "Gauge", "{}"),
     ("latitude", "Latitude", "{:.3f}°"),
     ("longitude", "Longitude", "{:.3f}°"),
     ("elevation_m", "Elevation", "{:g} m"),
@@ -61,8 +60,10 @@ def source_page(campaign: str, subject: Subject, remarks: Remarks) -> Page:
         for name, label, form in _METADATA
         if (value := subject.fact(name)) is not None
     ]
+    facts += [("Gauge", subject.gauge)] if subject.gauge else []
     facts += [("Headline", remarks.figures)] * bool(remarks.headline)
-    linked = list(filter(None, [subject.fact("gauge")]))
+    # A gauge that was never matched with the link may have no page.
+    linked = subject.rows("attenuation_by_weather").distinct("gauge") if subject.gauge else []
     return Page(
         campaign, subject.name, facts, {"Warnings": remarks.warnings}, list(source_blocks(subject)), linked
     )

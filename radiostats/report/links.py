@@ -22,23 +22,23 @@ from radiostats.store.files import Store
 
 ATTENUATION = Quantity("attenuation", "attenuation_quantiles", "attenuation_db", "Attenuation", "dB", "link")
 _CYCLE_THRESHOLDS_DB = (10, 20, 35)
-_SHALLOW_DB = 3  # shown too where the usual thresholds are never reached
+_SHALLOW_DB = 3  # shown too where the usual thresholds are hardly reached
+_SAMPLES_FOR_A_CYCLE = 100
 _BAND_EDGES_GHZ = (0, 10, 20, 30, 50, np.inf)
 _BAND_LABELS = ("Under 10 GHz", "10 to 20 GHz", "20 to 30 GHz", "30 to 50 GHz", "50 GHz and over")
 
 
 def _levels(subject: Subject) -> dict[str, Rows]:
     rows = subject.rows("attenuation_exceedance")
-    reached = rows.where(threshold_db=_CYCLE_THRESHOLDS_DB[0])["exceeded_percent"].any()
+    first = rows.where(threshold_db=_CYCLE_THRESHOLDS_DB[0], period="all", time_of_day="all")
+    samples = first["exceeded_percent"] / 100 * first["valid_s"] / subject.fact("interval_s")
+    reached = samples.sum() >= _SAMPLES_FOR_A_CYCLE
     thresholds = _CYCLE_THRESHOLDS_DB if reached else (_SHALLOW_DB, *_CYCLE_THRESHOLDS_DB)
     return {f"{threshold} dB": rows.where(threshold_db=threshold) for threshold in thresholds}
 
 
 def _fade_map(subject: Subject, level: str, rows: Rows) -> Figure:
-    interval_s = subject.fact("interval_s")
-    months = [
-        shares(rows.where(period=month), "time_of_day", HOUR_NAMES, interval_s) for month in MONTH_NAMES
-    ]
+    months = [shares(subject, rows.where(period=month), "time_of_day", HOUR_NAMES) for month in MONTH_NAMES]
     percent, marked = (np.array(part) for part in zip(*months, strict=True))
     return Figure(
         "fade_map",

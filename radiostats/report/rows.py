@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from radiostats.arrays import AnyArray
+from radiostats.settings import Source
 from radiostats.store.files import Store
 
 
@@ -82,19 +83,19 @@ class Batch:
 
     store: Store
     zone: str
-    names: Sequence[str]
+    settings: Mapping[str, Source]  # the campaign's keys of each, by its name in the tables
     load: Callable[[Sequence[Window]], Mapping[Window, Excerpt]]
     _tables: dict[str, dict[str, Rows]] = field(default_factory=dict)
     _excerpts: dict[Window, Excerpt] = field(default_factory=dict)
 
     @cached_property
     def subjects(self) -> list["Subject"]:
-        return [Subject(self, name) for name in self.names]
+        return [Subject(self, name) for name in self.settings]
 
     def rows(self, table: str, source: str) -> Rows:
         if table not in self._tables:
-            rows = read_rows(self.store, table, source=self.names)
-            number = {name: index for index, name in enumerate(self.names)}
+            rows = read_rows(self.store, table, source=list(self.settings))
+            number = {name: index for index, name in enumerate(self.settings)}
             owner = np.fromiter(map(number.__getitem__, rows["source"]), np.int64, len(rows))
             self._tables[table] = {name: rows.take(owner == index) for name, index in number.items()}
         return self._tables[table][source]
@@ -124,3 +125,22 @@ class Subject:
         """Its value in the `sources` table; None for a null."""
         (value,) = self.rows("sources")[column].tolist()
         return None if value != value else value
+
+    @property
+    def gauge(self) -> str | None:
+        """A link's gauge as the tables name it. The campaign may name a whole network."""
+        if not self.fact("gauge"):
+            return None
+        return str(next(iter(self.rows("attenuation_by_weather")["gauge"]), self.fact("gauge")))
+
+    def sample_s(self, level: AnyArray) -> AnyArray:
+        """For how long a sample at each level stands. A triggered log is sparse above its trigger."""
+        interval_s, idle_s = (
+            self.fact("interval_s"),
+            getattr(self.batch.settings[self.name], "idle_interval_s", None),
+        )
+        if idle_s is None:
+            return np.full(len(level), float(interval_s))
+        # Fades are given only for the thresholds that lie past the trigger.
+        dense = self.rows("availability").where(period="all")["threshold_db"].min(initial=np.inf)
+        return np.where(level < dense, float(idle_s), float(interval_s))

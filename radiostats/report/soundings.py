@@ -11,6 +11,7 @@ from radiostats.physics.refractivity import (
     SHORTEST_AVERAGED_PATH_KM,
 )
 from radiostats.report.common import MONTHS, PERIOD_LABELS, hours, plain_column, seasons
+from radiostats.report.cycles import has_annual_cycle
 from radiostats.report.rows import Rows, Subject
 from radiostats.report.spec import (
     BLACK,
@@ -35,6 +36,7 @@ _DUCTING = Rule(-EARTH_CURVATURE_N_PER_KM, "ducting below −157")
 _DECILES = (10, 50, 90)
 _USUAL_LAYER = "0-100"
 _RARE_PERCENT = 25
+_THICK_M = 50
 _CLASSES = ("subrefractive_percent", "normal_percent", "superrefractive_percent", "ducting_percent")
 
 
@@ -66,20 +68,33 @@ def _curve(label: str, rows: Rows, colour: str, share_of_count: float = 1) -> Li
     return Line(label, percent, rows["threshold_n_per_km"], colour, "line", marked)
 
 
+def _layer_sets(layers: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """Thin layers spread far more widely than thick ones, and would flatten them on a shared axis."""
+    thick = [layer for layer in layers if np.ptp(np.array(layer.split("-"), float)) >= _THICK_M]
+    thin = [layer for layer in layers if layer not in thick]
+    for label, own in (("Thick layers", thick), ("Thin layers", thin)):
+        for number, first in enumerate(range(0, len(own), len(PALETTE)), 1):
+            yield label + f" ({number})" * (len(own) > len(PALETTE)), own[first : first + len(PALETTE)]
+
+
 def _by_layer(subject: Subject) -> Iterator[Figure]:
     rows = subject.rows("gradient_exceedance").where(period="all", time_of_day="all")
     cautions = _layers(subject)
-    for variant, grounded in (("From the ground", True), ("Aloft", False)):
-        layers = [layer for layer in rows.distinct("layer") if layer.startswith("0-") == grounded]
+    for variant, layers in _layer_sets(rows.distinct("layer")):
         lines = []
-        for index, layer in enumerate(layers):
+        for layer, colour in zip(layers, PALETTE, strict=False):
             own = rows.where(layer=layer)
             label = f"{layer} m (n = {own['count'][0]:,}{', rarely resolved' * bool(cautions[layer])})"
-            lines.append(_curve(label, own, PALETTE[index % len(PALETTE)]))
-        caption = "On probability paper, where a normal distribution is a straight line. The whole record."
-        title = "Gradient exceedance by layer"
+            lines.append(_curve(label, own, colour))
         yield Figure(
-            "gradient_exceedance", title, caption, _PAPER, _GRADIENT, lines, [_DUCTING], variant=variant
+            "gradient_exceedance",
+            "Gradient exceedance by layer",
+            "The whole record on probability paper, where a normal distribution is a straight line.",
+            _PAPER,
+            _GRADIENT,
+            lines,
+            [_DUCTING],
+            variant=variant,
         )
 
 
@@ -111,6 +126,8 @@ def _cycles(subject: Subject, layer: str, caution: str) -> Iterator[Figure]:
         ("annual", MONTHS, "period", "time_of_day"),
         ("diurnal", hours(subject.zone), "time_of_day", "period"),
     ):
+        if key == "period" and not has_annual_cycle(subject):
+            continue
         quantiles, classes = (
             subject.rows(table).where(layer=layer, **{other: "all"})
             for table in ("gradient_quantiles", "refraction_classes")

@@ -6,7 +6,7 @@ content.addresses = new Map(content.addresses);
 const { page } = content;
 const PNG_SCALE = 4;
 const NEAR = 24; // how close the pointer must come to a point
-const FEW_NOTES = 4;
+const FEW_NOTES = 8;
 
 function save(block, extension, blob) {
   const name = [page.source, block.name, block.variant].filter(Boolean).join("_").replace(/[^\p{L}\p{N}_-]+/gu, "-");
@@ -36,7 +36,7 @@ async function pngFile(block) {
 const csvFile = (block) => new Blob([csvOf(block)], { type: "text/csv" });
 
 function describe(figure, { line, index, row, column, mark }) {
-  const reading = (axis, value) => `${axis.label}: ${(axis.names[value] ?? numberText(value))}`;
+  const reading = (axis, value) => `${axis.label}: ${axis.names[value] ?? numberText(value)}`;
   const lines = line
     ? [line.sources[index] ?? line.label, reading(figure.x, line.x[index]), reading(line.right ? figure.right : figure.y, line.y[index])]
     : [reading(figure.y, row), reading(figure.x, column), reading(figure.grid.axis, figure.grid.values[row][column])];

@@ -53,7 +53,7 @@ function probabilityScale(low, high) {
 // `room` is the axis' length in characters, or in lines if it is upright.
 function makeScale(axis, values, room, upright = false) {
   if (axis.names.length) {
-    const size = upright ? 1 : Math.max(...axis.names.map((name) => name.length)) + 1;
+    const size = upright ? 1 : Math.max(...axis.names.map((name) => name.length)) * 1.3 + 0.4;
     const needed = Math.ceil((axis.names.length * size) / room);
     const every = [1, 2, 3, 4, 6].find((n) => n >= needed) ?? 12 * Math.ceil(needed / 12);
     const ticks = axis.names.map((name, index) => [index, name]).filter(([index]) => index % every === 0);

@@ -33,7 +33,7 @@ function compareRows(values, direction) {
 
 function drawTable(parent, { columns }, { markLabels, addresses }) {
   const order = columns[0].values.map((_, row) => row);
-  const long = order.length > ROWS_AT_ONCE;
+  const long = order.length > 1.5 * ROWS_AT_ONCE;
   const search = element(long ? parent : null, "input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
   const table = element(element(parent, "div", { className: "scroll" }), "table");
   const [head, body] = [table.createTHead(), table.createTBody()];
@@ -42,7 +42,7 @@ function drawTable(parent, { columns }, { markLabels, addresses }) {
   const opens = (index) => index > 0 && columns[index].group !== columns[index - 1].group;
   const classes = columns.map((column, index) => (isNumeric(column) ? "number" : "") + (opens(index) ? " opens" : ""));
   const texts = order.map((row) => columns.map((column) => column.values[row]).filter((v) => typeof v === "string").join(" ").toLowerCase());
-  let most = ROWS_AT_ONCE;
+  let most = long ? ROWS_AT_ONCE : Infinity;
 
   function refresh() {
     const words = search.value.toLowerCase().split(/\s+/);
@@ -115,7 +115,7 @@ function figureRows({ x, y, right, grid, lines }) {
 function csvCell(value) {
   if (typeof value !== "string") return value ?? "";
   // A spreadsheet runs text that opens like a formula; one that splits at ";" starts a cell there too.
-  const text = value.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "$1'");
+  const text = value.replace(/(?<=^|[;\t\r\n])(?=[\s"]*[=+\-@])/g, "'");
   return `"${text.replaceAll('"', '""')}"`;
 }
 
