@@ -2,6 +2,7 @@
 
 import shutil
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import generate
@@ -33,17 +34,31 @@ def nightly(work: Path) -> None:
             (raw / "held back").rename(last)
         return pipeline(raw, out)
 
+    def one_new_line() -> Cost:
+        """The fixed cost of any run with work to do: imports, schemas, and writing the result files."""
+        with (tiny / "a.csv").open("a") as file:
+            file.write(f"{generate.START + next(seconds)},-41\n")
+        return pipeline(tiny, work / "tiny-out")
+
+    tiny, seconds = work / "tiny", count()
+    tiny.mkdir(exist_ok=True)
+    (tiny / "campaign.toml").write_text('[[links]]\nid = "a"\nfiles = "a.csv"\ninterval_s = 1\n')
+    (tiny / "a.csv").write_text("time,rsl\n")
+    shutil.rmtree(work / "tiny-out", ignore_errors=True)
+    one_new_line()
     fresh(raw, out)
     costs = medians(
         {
             "rebuild": partial(pipeline, raw, out, "--rebuild"),
             "one new day": one_new_day,
             "nothing new": partial(pipeline, raw, out),
-            "start-up": partial(process, "-c", _IMPORTS),
+            "start-up": one_new_line,
+            "imports alone": partial(process, "-c", _IMPORTS),
         }
     )
-    day, rebuild = (costs[name].seconds - costs["start-up"].seconds for name in ("one new day", "rebuild"))
-    verdict("one new day over the rebuild, less start-up", day / rebuild, at_most=0.1)
+    for fixed in ("start-up", "imports alone"):
+        day, rebuild = (costs[name].seconds - costs[fixed].seconds for name in ("one new day", "rebuild"))
+        verdict(f"one new day over the rebuild, less {fixed}", day / rebuild, at_most=0.1)
     verdict("nothing new, s", costs["nothing new"].seconds, at_most=2)
 
 

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,7 +48,7 @@ class Campaign:
     seasons: dict[str, list[str]]
     sources: list[Source]
 
-    @property
+    @cached_property
     def folder(self) -> Path:
         return self.path.parent
 
@@ -65,7 +66,8 @@ class Campaign:
 
     def label(self, path: Path) -> str:
         """A raw file's name in the manifest and in messages."""
-        return Path(os.path.relpath(path, self.folder)).as_posix()
+        inside = str(path).removeprefix(f"{self.folder}{os.sep}")  # much quicker than relpath
+        return (inside if inside != str(path) else os.path.relpath(path, self.folder)).replace(os.sep, "/")
 
     def settings(self) -> dict[str, Any]:
         by_kind: dict[str, list[dict[str, Any]]] = {}

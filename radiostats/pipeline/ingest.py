@@ -38,7 +38,7 @@ class _Update:
     sizes: dict[str, int] = field(default_factory=dict)  # by path, at the last run
 
     def _intact(self, reading: Reading | None) -> bool:
-        return reading is None or all((self.job.out / path).exists() for path in reading.paths)
+        return reading is None or all(os.access(f"{self.job.out}/{path}", os.F_OK) for path in reading.paths)
 
     def scan(self, campaign: Campaign, source: Source, patterns_changed: bool) -> None:
         settings = options_digest(self.options)

@@ -19,6 +19,7 @@ AVERAGE_MONTH_MS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 WORST_MONTH_COVERAGE = 0.75
 
 
+@lru_cache(maxsize=1 << 16)
 def month_of(ms: int, zone: str) -> int:
     local = to_datetime(ms, zone)
     return local.year * 12 + local.month - 1
