@@ -21,6 +21,7 @@ from radiostats.store.tables import write_fragment
 
 # What the runner adds to each summary.
 STEPS, STEP_COUNTS, RECORDS, REJECTED = "_steps", "_step_counts", "_records", "_rejected"
+CONFLICTS = "_conflicts"  # among the rejected
 _BATCH_ROWS = 3_000_000
 _CONFLICT = "conflicts with another record of the same time, which is kept"
 
@@ -122,6 +123,7 @@ def summarise_month(plan: MonthPlan) -> None:
             STEPS: steps,
             STEP_COUNTS: counts,
             RECORDS: np.array([records]),
+            CONFLICTS: np.array([len(loaded.overruled)]),
             REJECTED: np.array([sum(map(len, own))]),
         }
     if rejects:

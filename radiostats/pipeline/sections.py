@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from radiostats.arrays import AnyArray
-from radiostats.pipeline.months import RECORDS, REJECTED, STEP_COUNTS, STEPS
+from radiostats.pipeline.months import CONFLICTS, RECORDS, REJECTED, STEP_COUNTS, STEPS
 from radiostats.pipeline.plan import SourcePlan
 from radiostats.products.base import Section, Summary
 from radiostats.store.summaries import Summaries
 
-_ACCOUNT = STEPS, STEP_COUNTS, RECORDS, REJECTED
+_ACCOUNT = STEPS, STEP_COUNTS, RECORDS, REJECTED, CONFLICTS
 
 
 def _read(path: Path, series: str, parts: Mapping[str, slice]) -> list[AnyArray]:
@@ -23,9 +23,9 @@ def _read(path: Path, series: str, parts: Mapping[str, slice]) -> list[AnyArray]
 
 
 def _added(sections: list[list[AnyArray]]) -> Summary:
-    steps, counts, records, rejected = map(np.concatenate, zip(*sections, strict=True))
+    steps, counts, *tallies = map(np.concatenate, zip(*sections, strict=True))
     steps, which = np.unique(steps, return_inverse=True)
-    totals = np.bincount(which, counts).astype(np.int64), records.sum()[None], rejected.sum()[None]
+    totals = np.bincount(which, counts).astype(np.int64), *(tally.sum()[None] for tally in tallies)
     return dict(zip(_ACCOUNT, (steps, *totals), strict=True))
 
 

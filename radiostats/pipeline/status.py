@@ -96,7 +96,8 @@ def status(
     newest = min(max((last for _, last, _ in heard), default=now), now)
     return Status(
         finished=_iso(now),
-        errors=[error for plan, _ in sources for error in _errors(plan)],
+        errors=[error for plan, _ in sources for error in _errors(plan)]
+        + [f"{series.name}: {series.error}" for series in every if series.error],
         warnings=_grouped(warnings),
         newest_record=_iso(newest) if heard else None,
         silent=[

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from radiostats.clock import HOUR, SECOND
-from radiostats.pipeline.months import RECORDS, REJECTED, STEP_COUNTS, STEPS
+from radiostats.pipeline.months import CONFLICTS, RECORDS, REJECTED, STEP_COUNTS, STEPS
 from radiostats.pipeline.plan import FALLBACK_INTERVAL, Intervals, SourcePlan
 from radiostats.pipeline.sections import accounts, sections
 from radiostats.products.base import History, Outcome, Summary
@@ -20,6 +20,7 @@ from radiostats.store.files import Store
 from radiostats.store.summaries import Summaries
 from radiostats.store.tables import build, row_count, write_fragment
 
+_FEW_RECORDS = 20
 _FRAGMENT_ROWS = 500_000
 
 
@@ -33,6 +34,7 @@ class SeriesFacts(BaseModel):
     coverage_percent: float
     headline: dict[str, float]
     warnings: list[str]
+    error: str | None
 
 
 class SourceFacts(BaseModel):
@@ -111,7 +113,8 @@ def _odd_months(summaries: dict[int, Summary], interval: int) -> list[str]:
     for month, summary in summaries.items():
         steps, counts = summary[STEPS], summary[STEP_COUNTS]
         odd = np.flatnonzero(((2 * steps > 3 * interval) | (3 * steps < 2 * interval)) & (steps > 0))
-        if interval and len(odd) and counts[odd].max() >= max(100, 0.1 * counts.sum()):
+        jitter = len(odd) and abs(np.average(steps, weights=counts) - interval) < 0.02 * interval
+        if interval and len(odd) and not jitter and counts[odd].max() >= max(100, 0.1 * counts.sum()):
             step = steps[odd[np.argmax(counts[odd])]]
             return [
                 f"in {month_name(month)} many records are {step / SECOND:g} s apart, but its interval "
@@ -120,6 +123,21 @@ def _odd_months(summaries: dict[int, Summary], interval: int) -> list[str]:
                 "each stretch."
             ]
     return []
+
+
+def _total(summaries: dict[int, Summary], key: str) -> int:
+    return int(sum(summary[key].sum() for summary in summaries.values()))
+
+
+def _mostly_impossible(summaries: dict[int, Summary]) -> str | None:
+    """The few that pass are then no more right than the rest, so the series gives no figure."""
+    records, failed = _total(summaries, RECORDS), _total(summaries, REJECTED) - _total(summaries, CONFLICTS)
+    if failed <= max(records, _FEW_RECORDS):
+        return None
+    return (
+        f"{failed:,} of its {failed + records:,} records are impossible, so it gives no figures. The "
+        "rejected table says why. Check the keys that say what its values are: units, records, elevation_m."
+    )
 
 
 def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measured: int | None) -> Outcome:
@@ -135,6 +153,11 @@ def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measu
         )
     elif plan.product.weighs_time and plan.product.fixed_interval(plan.setting) is None:
         outcome.warnings += _odd_months(summaries, history.interval)
+    if _total(summaries, CONFLICTS) > max(0.2 * _total(summaries, RECORDS), _FEW_RECORDS):
+        outcome.warnings.append(
+            "many records conflict with others of the same time. If its files hold several instruments, "
+            'make a source of each, or name their column in columns = { id = "..." }.'
+        )
     return outcome
 
 
@@ -151,12 +174,11 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
     fragments, facts = Fragments(plan.store, plan.folder), []
     for series, summaries in _summaries(plan):
         metadata, name, interval = plan.series[series], plan.name_of(series), right.of(series)
-        outcome = _outcome(plan, series, summaries, measured[series])
+        error = _mostly_impossible(summaries)
+        outcome = Outcome(status="dead") if error else _outcome(plan, series, summaries, measured[series])
         for table, rows in outcome.further:
             fragments.add(table, {"source": name, **rows})
-        records, rejected = (
-            int(sum(summary[key][0] for summary in summaries.values())) for key in (RECORDS, REJECTED)
-        )
+        records, rejected = _total(summaries, RECORDS), _total(summaries, REJECTED)
         row = {
             "kind": record_schemas()[plan.source.kind].noun,
             "first": outcome.first,
@@ -164,7 +186,7 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
             "interval_s": (outcome.interval or interval) / SECOND if outcome.tables else None,
             "records": records,
             "status": outcome.status,
-            "notes": " ".join(outcome.warnings),
+            "notes": error or " ".join(outcome.warnings),
         }
         for table, columns in ({"sources": row | metadata} | outcome.tables).items():
             fragments.add(table, {"source": name, **columns})
@@ -181,6 +203,7 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
                 coverage_percent=outcome.coverage_percent,
                 headline=outcome.headline,
                 warnings=outcome.warnings,
+                error=error,
             )
         )
     plan.store.write(

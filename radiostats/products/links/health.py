@@ -1,9 +1,7 @@
 """Signs that a link's figures are not what they seem."""
 
-import numpy as np
-
 from radiostats.clock import DAY, HOUR, SECOND
-from radiostats.products.base import History, Outcome
+from radiostats.products.base import History, Outcome, Summary
 from radiostats.products.links.settings import LinkSource
 from radiostats.stats.distribution import Curves
 from radiostats.stats.timeline import Spans
@@ -13,13 +11,13 @@ _STUCK = 2 * DAY
 _FEW_SAMPLES = 100
 
 
-def _piles_up(curves: Curves, interval: int) -> bool:
+def _piles_up(month: Summary, interval: int) -> bool:
     """Whether the deepest level stands apart, or holds far more time than the 3 dB before it."""
-    levels, above = curves.levels, curves.above[0]
-    if len(levels) < 3 or levels[-1] < 1000 or above[-2] < 5 * interval:
+    level, weight = month["level"], month["weight"]
+    deepest = level.max()
+    if deepest < 1000 or (piled := weight[level == deepest].sum()) < 5 * interval:
         return False
-    before = above[max(int(np.searchsorted(levels, levels[-1] - 300)) - 1, 0)] - above[-2]
-    return bool(above[-2] > 3 * before)
+    return bool(piled > 3 * weight[(level < deepest) & (level >= deepest - 300)].sum())
 
 
 def judge(outcome: Outcome, history: History[LinkSource], curves: Curves, valid: Spans) -> None:
@@ -36,7 +34,9 @@ def judge(outcome: Outcome, history: History[LinkSource], curves: Curves, valid:
         outcome.warnings.append(
             "stuck: one level throughout, or for two days or more. If it is a fault, add it to exclude."
         )
-    elif source.floor_dbm is None and _piles_up(curves, history.interval):
+    elif source.floor_dbm is None and any(
+        _piles_up(month, history.interval) for month in history.summaries.values()
+    ):
         outcome.warnings.append(
             "many samples share the deepest level. If that is the receiver's floor, set floor_dbm; "
             "if it means no data, set missing."
