@@ -2,6 +2,7 @@
 "use strict";
 
 const ROWS_AT_ONCE = 20;
+const LONG_TEXT = 40; // characters, beyond which a cell may wrap
 const MARK_NAMES = ["", "thin", "censored"];
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -19,6 +20,7 @@ function fillCell(cell, column, row, addresses) {
   if (column.links && addresses.has(value)) element(cell, "a", { href: addresses.get(value), textContent: value });
   else if (typeof value === "string") cell.textContent = value;
   else cell.textContent = ["#", "(#)", "≥ #"][mark].replace("#", numberText(value, column.digits));
+  if (cell.textContent.length > LONG_TEXT) cell.classList.add("long");
   if (mark) cell.classList.add(MARK_NAMES[mark]);
 }
 
