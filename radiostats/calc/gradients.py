@@ -76,12 +76,23 @@ def _layer(source: Source, typed: str | None, zone: Zone | None) -> tuple[str, l
     span = f"the first Fresnel zone, {zone[0]:.0f} to {zone[1]:.0f} m above the ground"
     if max(overlaps.values(), default=0) <= 0:
         raise RadiostatsError(
-            f'No layer that the soundings of "{source.id}" resolve well meets {span}. Add such a layer to the '
-            "campaign, or name one with --layer."
+            f'No layer that the soundings of "{source.id}" resolve well meets {span}. Add such a layer to '
+            "the campaign, or name one with --layer."
         )
     best = max(overlaps, key=overlaps.__getitem__)
     poor = f"The layer {best} m is the best that is resolved, but a poor match for {span}."
     return best, [poor] if overlaps[best] < 0.2 else []
+
+
+def _tail_notes(point: FloatArray, length_km: float) -> list[str]:
+    """The path's figures come from the middle of the distribution, and may miss a long tail."""
+    known = np.flatnonzero(~np.isnan(point))
+    if length_km < SHORTEST_AVERAGED_PATH_KM or len(known) < 3:
+        return []
+    return [
+        "The path's gradient is a normal curve through the 50 and 16 % points, and real tails are longer. At "
+        f"a point, {point[known[-1]]:.0f} N/km is exceeded for {PERCENTS[known[-1]]:g} %."
+    ]
 
 
 def _from_table(table: pd.DataFrame, length_km: float) -> FloatArray:
@@ -125,6 +136,7 @@ def _measured(
         "time_of_day": time_of_day,
         "soundings": count,
     }
+    notes += _tail_notes(_from_table(table, 0), length_km)
     return own, values, [*notes, *source.remarks(period), *source.layer_remarks(layer)]
 
 
@@ -152,4 +164,7 @@ def gradients(options: GradientOptions, length_km: float, zone: Zone | None) -> 
         return Gradients(
             _along(options.median_n_per_km, sigma, length_km), mapped, {"gradient_from": "typed"}, said
         )
-    return None if mapped is None else Gradients(mapped, None, {"gradient_from": "ITU-R P.453-13 map"}, said)
+    if mapped is None:
+        return None
+    said += _tail_notes(_mapped(*site(options.latitude, options.longitude), 0), length_km)
+    return Gradients(mapped, None, {"gradient_from": "ITU-R P.453-13 map"}, said)

@@ -13,7 +13,7 @@ from radiostats.arrays import FloatArray
 from radiostats.calc.answer import Answer, Row
 from radiostats.calc.hop_plot import draw
 from radiostats.calc.measured import Source, choose, first_number, site
-from radiostats.calc.setting import RainOptions, Setting, gather, no_rain, reach
+from radiostats.calc.setting import RainOptions, Setting, gather, no_rain, reach, shower_notes
 from radiostats.errors import RadiostatsError
 from radiostats.physics import maps, multipath
 from radiostats.physics.rain import MODELS, Model
@@ -42,7 +42,7 @@ class Objective:
         """The same equipment has less to spare on a longer hop."""
         length = np.asarray(length_km, np.float64)
         given = np.nan if self.margin_db is None else self.margin_db
-        return given - 20 * np.log10(length / (self.at_km or length))
+        return np.asarray(given - 20 * np.log10(length / (self.at_km or length)))
 
 
 @dataclass(frozen=True)
@@ -177,12 +177,19 @@ def _gaps(setting: Setting, points: dict[str, _Point], deciding: list[str]) -> l
     notes = []
     unknown = [name for name, point in points.items() if np.isnan(point.needed_db)]
     bounded = [name for name, point in points.items() if point.bound]
+    if setting.rates and len(unknown) == len(points):
+        raise RadiostatsError(
+            f"No model has a value for this hop and objective. {reach(setting.rates)} Give a longer record, "
+            "more of --rate, or a lower --availability."
+        )
     if lacking := [name for name in deciding if name in unknown]:
         notes.append(f"There is no answer, since {' and '.join(lacking)} gives no value here. See --model.")
     if bounded:
         notes.append("A bound marks where a model's values, or the search from 0.1 to 150 km, end.")
-    if setting.rates and set(unknown + bounded) & set(MODELS):
+    if setting.rates and {*unknown, *bounded} & {*MODELS} - {"shower_cell"}:
         notes.append(reach(setting.rates))
+    if setting.rates:
+        notes += shower_notes(points["shower_cell"].length_km)
     return notes
 
 
@@ -192,7 +199,8 @@ def _plot(
     marks = {
         name: (p.length_km, p.needed_db) for name, p in points.items() if p.needed_db >= 0 and not p.bound
     }
-    lengths = np.linspace(0.02, 1, 300) * 1.5 * max((length for length, _ in marks.values()), default=40)
+    marked_km = [length for length, _ in marks.values()] or [40]
+    lengths = np.linspace(0.02, 1, 300) * min(1.5 * max(marked_km), 3 * min(marked_km))
     lines = {name: _quietly(curve, lengths) for name, curve in curves.items()}
     wanted, span = objective.availability_percent, "worst month" if setting.options.worst_month else "time"
     goal = (
@@ -217,16 +225,8 @@ def _measured(
 def _check(options: RainOptions, objective: Objective) -> None:
     if objective.at_km and objective.margin_db is None:
         raise RadiostatsError("--at-km is the length at which --margin-db holds. Give both.")
-    if objective.availability_percent is None:
-        if options.worst_month:
-            raise RadiostatsError(
-                "The default objective is for a year. Give --availability with --worst-month."
-            )
-    elif not 50 <= objective.availability_percent < 100:
-        raise RadiostatsError(
-            f"--availability is {objective.availability_percent:g}. Give the percentage of the time in which "
-            "the hop must work, from 50 to under 100, such as 99.99."
-        )
+    if options.worst_month and objective.availability_percent is None:
+        raise RadiostatsError("The default objective is for a year. Give --availability with --worst-month.")
 
 
 def _scope(setting: Setting, objective: Objective, with_multipath: bool) -> list[str]:
@@ -277,7 +277,7 @@ def hop(
             result, notes = result | measured, notes + remarks
     else:
         raise RadiostatsError("Give --margin-db for the longest hop, or --length-km for the margin it needs.")
+    notes += _gaps(setting, points, deciding) + _scope(setting, objective, "multipath" in curves)
     if plot:
         _plot(plot, setting, objective, curves, points)
-    notes += _gaps(setting, points, deciding) + _scope(setting, objective, "multipath" in curves)
     return Answer(values | result, {"models": table}, notes)

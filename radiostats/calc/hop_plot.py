@@ -44,7 +44,7 @@ def draw(
     if not np.isnan(margin_db).all():
         axes.plot(length_km, margin_db, color="black", linewidth=2, label="margin at hand")
     axes.set(title=title, xlabel="Hop length (km)", ylabel="Margin needed (dB)", xlim=(0, length_km[-1]))
-    axes.set_ylim(0, 2 * max((depth for _, depth in marks.values()), default=0) or None)
+    axes.set_ylim(0, 1.6 * max((depth for _, depth in marks.values()), default=0) or None)
     axes.grid(alpha=0.3)
     if axes.lines:
         figure.legend(loc="outside right center", frameon=False, labelspacing=1)

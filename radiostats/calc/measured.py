@@ -15,6 +15,7 @@ from radiostats.results.reader import Results
 
 _DAY_S = 86_400
 _SHORT_DAYS = 345  # a year, less the usual outages
+_SETTLED_YEARS = 5  # Kawecki 1989, section 5
 _FLAGS = {"gauge": "--gauge", "link": "--link", "sounding": "--soundings"}
 FEW_PERCENT = 25.0  # of the soundings; a layer that fewer resolve is seen mostly in odd weather
 
@@ -85,6 +86,11 @@ class Source:
             found.append(
                 f'The record of "{self.id}" is shorter than a year ({extent}). Its percentages are of that '
                 "time, and are no climate to design for."
+            )
+        elif self.text("kind") == "gauge" and days < _SETTLED_YEARS * _SHORT_DAYS:
+            found.append(
+                f'The record of "{self.id}" holds {days / 365.25:.1f} years. Heavy rain differs much between '
+                f"years: its statistics take {_SETTLED_YEARS} to settle."
             )
         return found
 

@@ -7,7 +7,7 @@ import numpy as np
 from radiostats.arrays import FloatArray
 from radiostats.calc.answer import Answer, Row, rows
 from radiostats.calc.measured import Source, site
-from radiostats.calc.setting import RainOptions, Setting, gather, no_rain, reach
+from radiostats.calc.setting import RainOptions, Setting, gather, no_rain, reach, shower_notes
 from radiostats.errors import RadiostatsError
 from radiostats.physics import maps, scaling
 from radiostats.physics.rain import MODELS, P530_PERCENT, p311_error
@@ -30,8 +30,11 @@ def _slant(
 ) -> tuple[Curves, Row, list[Row]]:
     """P.618's attenuation, and how many fades a year P.1623 expects beyond each."""
     options, frequency = setting.options, setting.frequency_ghz
-    if options.length_km or options.coefficients != "p838":
-        raise RadiostatsError("P.618 sets the length and the coefficients. Leave them out with an elevation.")
+    if setting.length_km or options.coefficients != "p838":
+        raise RadiostatsError(
+            "P.618 sets the length and the coefficients. With an elevation, leave out --length-km, "
+            "--coefficients and a --link that has a length."
+        )
     place = site(options.latitude, options.longitude, setting.link, setting.gauge)
     if altitude_m is None:
         altitude_m = float(maps.ground_altitude(*place))
@@ -85,8 +88,8 @@ def _link_notes(setting: Setting, link: Source, tables: dict[str, list[Row]]) ->
     notes = []
     if any(row.get("censored") for table in tables.values() for row in table):
         notes.append(
-            f'A censored value rests on the floor of the receiver of "{link.id}". It is a lower bound, and has '
-            "no P.311 error."
+            f'A censored value rests on the floor of the receiver of "{link.id}". It is a lower bound, and '
+            "has no P.311 error."
         )
     if "scaled_from_link" in tables:
         notes.append(
@@ -114,7 +117,8 @@ def rain(
     if altitude_m is not None and not elevation_deg:
         raise RadiostatsError("--altitude-m belongs to an Earth-space path. Give --elevation-deg too.")
     asked = np.array(sorted(set(percents or _PERCENTS), reverse=True), np.float64)
-    percent, predicted = setting.of_record(asked), {}
+    percent = setting.of_record(asked)
+    predicted: Curves = {}
     columns: Curves = {"exceeded_percent": asked}
     tables: dict[str, list[Row]] = {}
     if rates:
@@ -128,6 +132,7 @@ def rain(
             values |= path
         elif setting.length_km:
             predicted = {model: setting.predict(model, rates, percent, setting.length_km) for model in MODELS}
+            notes += shower_notes(setting.length_km)
         else:
             raise RadiostatsError("The length is missing. Give --length-km, or a --link that has one.")
         if np.isnan(list(predicted.values())).any():

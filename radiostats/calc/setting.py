@@ -12,11 +12,12 @@ from radiostats.calc.answer import Row
 from radiostats.calc.measured import Source, choose, first_number, is_yearly, site
 from radiostats.errors import RadiostatsError
 from radiostats.physics import maps
-from radiostats.physics.rain import GAMMA_PER_KM, Model, rain_attenuation
+from radiostats.physics.rain import GAMMA_PER_KM, P530_PERCENT, Model, rain_attenuation
 from radiostats.physics.rain_statistics import Quantiles, annual_percent, one_minute_rate
 from radiostats.physics.specific_attenuation import TILT_DEG, Coefficients, PowerLaw, power_law
 from radiostats.units import polarization as polarization_letter
 
+_COLUMN_KM = 5.0  # about the widest column of heavy rain
 _MAP_PERCENTS = np.outer([1e-4, 1e-3, 0.01, 0.1, 1], [1, 2, 3, 5]).ravel()
 
 
@@ -96,7 +97,7 @@ def _one_minute(rates: Quantiles, interval_s: float, origin: str) -> tuple[Quant
     converted = bool(interval_s > 60)
     said = (
         f"The rain rates are converted from {interval_s / 60:g} minutes to one minute by a global power law, "
-        "not measured."
+        "not measured. From 20 minutes or more they can be a third too low."
     )
     one_minute = Quantiles(rates.exceeded_percent, one_minute_rate(rates.values, interval_s))
     return one_minute, {"rain_from": origin, "converted": converted}, [said] if converted else []
@@ -162,6 +163,10 @@ def gather(options: RainOptions) -> Setting:
     rates, origin, conversion = _rates(options, gauge, period, map_rates)
     notes += [*conversion, *(said for source in (gauge, link) if source for said in source.remarks(period))]
     values: Row = {"frequency_ghz": frequency, "polarization": letter, **origin}
+    if rates:
+        values["r001_mm_per_h"] = float(rates.at(P530_PERCENT))
+    if map_rates and (options.rates or gauge):
+        values["map_r001_mm_per_h"] = float(map_rates.at(P530_PERCENT))
     if link or gauge:
         values |= {"link": link.id if link else None, "period": period}
     if options.worst_month:
@@ -187,11 +192,18 @@ def no_rain(options: RainOptions) -> RadiostatsError:
     )
 
 
+def shower_notes(length_km: float) -> list[str]:
+    said = (
+        "shower_cell counts only the showers that hit the gauge. A hop this long meets more, and fades more."
+    )
+    return [said] if length_km > _COLUMN_KM else []
+
+
 def reach(rates: Quantiles) -> str:
     """Why a model has no value."""
     low, high = rates.exceeded_percent[[0, -1]]
     span = f"at {low:g} % only" if low == high else f"from {low:g} to {high:g} %"
     return (
-        f"The rain rate is known {span}, and is not extrapolated. p530 needs the rate at 0.01 %, and the other "
-        "models that at the percentage asked for (crane, beyond 22.5 km, at a smaller one)."
+        f"The rain rate is known {span}, and is not extrapolated. p530 needs the rate at 0.01 %, and the "
+        "other models that at the percentage asked for (crane, beyond 22.5 km, at a smaller one)."
     )

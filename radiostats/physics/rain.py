@@ -71,12 +71,13 @@ def shower_cell(rate_mm_per_h: ArrayLike, length_km: ArrayLike, law: PowerLaw) -
 
     A column of rate R and diameter ``2.2 (100 / R)^0.4`` km stands in 33 km of rain of
     ``10 (1 - exp(-0.0105 R))`` mm/h. Rain under 5 mm/h is widespread and uniform, and a shower counts for no
-    less than that, so that the result rises with R. It warns beyond 33 km, which may hold a second shower.
+    less than that, so that the result rises with R. It counts only the showers that hit the gauge, and
+    so gives too little on a path much longer than the column. NaN beyond 33 km.
     """
     rate, length = not_negative("The rain rate", rate_mm_per_h), positive("The length", length_km)
-    outside("The shower-cell model", length, 0, _SHOWER_AREA_KM, "km")
+    length = np.where(outside("The shower-cell model", length, 0, _SHOWER_AREA_KM, "km"), np.nan, length)
     column_km = np.minimum(length, 2.2 * (100 / np.maximum(rate, _WIDESPREAD_BELOW_MM_PER_H)) ** 0.4)
-    around_km = np.minimum(length, _SHOWER_AREA_KM) - column_km
+    around_km = length - column_km
     shower = law.db_per_km(rate) * column_km + law.db_per_km(-10 * np.expm1(-0.0105 * rate)) * around_km
     widespread = law.db_per_km(np.minimum(rate, _WIDESPREAD_BELOW_MM_PER_H)) * length
     return np.asarray(np.maximum(shower, widespread))

@@ -134,7 +134,7 @@ def test_twice_the_length(law, expected):
         (lambda: rain.crane(50, 23, TEN_GHZ), False),
         (lambda: rain.crane(600, 10, TEN_GHZ), False),
         (lambda: rain.exponential(50, 45, TEN_GHZ), True),
-        (lambda: rain.shower_cell(50, 34, TEN_GHZ), True),
+        (lambda: rain.shower_cell(50, 34, TEN_GHZ), False),
         (lambda: rain.p530(50, 61, TEN_GHZ, 10, 0.01), True),
         (lambda: rain.p530(50, 10, TEN_GHZ, 10, 2), True),
         (lambda: rain.p530(50, 10, TEN_GHZ, 10, 50), False),

@@ -1,0 +1,322 @@
+import json
+import math
+import shlex
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import radiostats
+from radiostats.cli import main
+from radiostats.physics import maps
+from radiostats.physics.refractivity import path_gradient
+
+needs_maps = pytest.mark.skipif(not maps.available(), reason="the optional extra maps (itur) is absent")
+# Rain of 8 mm/h is uniform in the exponential model: 0.01234 * 8^1.194 dB/km by Kawecki's table at 10 GHz.
+STEADY = "--frequency-ghz 10 --coefficients maggiori --model exponential --rate 0.0001=8 --rate 1=8"
+STEADY_DB_PER_KM = 0.01234 * 8**1.194
+CAMPAIGN = """name = "Small"
+[[gauges]]
+id = "roof"
+files = "roof.csv"
+[[links]]
+id = "hop"
+files = "hop.csv"
+frequency_ghz = 10
+length_km = 10
+polarization = "H"
+gauge = "roof"
+floor_dbm = -60
+[[soundings]]
+id = "mast"
+files = "mast.csv"
+latitude = 60
+longitude = 10
+path_lengths_km = [20]
+"""
+
+
+@pytest.fixture
+def calc(capsys, monkeypatch):
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["radiostats", "calc", *shlex.split(line)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def answer(calc):
+    def ask(line):
+        status, out, err = calc(f"{line} --json")
+        assert (status, err) == (0, "")
+        return json.loads(out)
+
+    return ask
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """A week. For 2 % of it rain of 30 mm/h, and fades of 5 dB or, for 0.5 %, down to the floor."""
+    raw = tmp_path_factory.mktemp("raw")
+    time, step = pd.date_range("2024-07-01", periods=1000, freq="10min"), np.arange(1000)
+    pd.DataFrame({"time": time, "rain": np.where(step % 50 == 7, 5.0, 0)}).to_csv(
+        raw / "roof.csv", index=False
+    )
+    level = np.select([step % 200 == 7, step % 50 == 7, step % 5 == 0], [-60, -45, -39.9], -40)
+    pd.DataFrame({"time": time, "rsl": level}).to_csv(raw / "hop.csv", index=False)
+    height = np.tile([0, 10, 25, 50, 65], 200)
+    humidity = 70 + height * np.repeat(np.linspace(-0.6, 0.2, 200), 5)
+    mast = {"height": height, "temperature": 15.5, "pressure": 1000 - height / 8.5, "humidity": humidity}
+    pd.DataFrame({"time": time[:200].repeat(5), **mast}).to_csv(raw / "mast.csv", index=False)
+    (raw / "campaign.toml").write_text(CAMPAIGN)
+    radiostats.run(raw, raw / "out", report=False)
+    return raw / "out"
+
+
+def said(result, words):
+    return any(words in note for note in result["notes"])
+
+
+def gradients(results, layer):
+    return radiostats.open(results).table("gradients").query("layer == @layer").gradient_n_per_km
+
+
+def test_rain_as_text(calc):
+    status, out, _ = calc("rain --frequency-ghz 23 --length-km 10 --rate 0.01=42")
+    rows = [line.split() for line in out.splitlines()]
+    assert status == 0
+    assert ["1", "-", "3.5", "-", "-", "-"] in rows  # P.530 by hand: 3.470, 33.88 and 64.57 dB
+    assert ["0.001", "-", "64.6", "-", "-", "-"] in rows
+    assert "is not extrapolated" in out
+
+
+def test_a_worst_month_percentage_is_read_at_the_years(answer):
+    result = answer("rain --frequency-ghz 23 --length-km 10 --rate 0.01=42 --worst-month --percent 2.85")
+    assert result["attenuation"][0]["p530_db"] == pytest.approx(3.470, abs=0.001)
+
+
+def test_a_models_warning_becomes_a_note(answer):
+    assert said(answer("rain --frequency-ghz 23 --length-km 70 --rate 0.01=42"), "from 0 to 60 km, not at 70")
+
+
+def test_rain_from_a_campaign_owns_up_to_its_data(answer, results):
+    result = answer(f"rain --from {results} --link hop --coefficients maggiori --percent 1 --percent 0.3")
+    (often, rarely), errors = result["attenuation"], result["p311_errors"]
+    rate = 0.919 * 30**1.088
+    decay = 1.194 * math.log(rate / 10) / 22
+    loss = 0.01234 * rate**1.194 * (1 - math.exp(-10 * decay)) / decay
+    assert (often["rain_rate_mm_per_h"], often["exponential_db"]) == pytest.approx((rate, loss))
+    assert errors[0]["exponential_error"] == pytest.approx(math.log(loss / 5) * 0.5**0.2)
+    assert [(row["measured_db"], row["censored"]) for row in (often, rarely)] == [
+        (pytest.approx(5), False),
+        (pytest.approx(20), True),
+    ]
+    assert errors[1]["exponential_error"] is None
+    assert often["p530_db"] is None  # a week does not reach 0.01 %
+    assert result["converted"] is True
+    for words in ("converted from 10 minutes", "shorter than a year (6.9 days", "censored value"):
+        assert said(result, words)
+
+
+def test_a_link_is_scaled_to_another_band_or_length(answer, results):
+    link = f"rain --from {results} --link hop --coefficients maggiori"
+    higher = answer(f"{link} --frequency-ghz 20 --percent 1")
+    assert "measured_db" not in higher["attenuation"][0]
+    assert higher["scaled_from_link"][0]["power_law_db"] == pytest.approx(
+        0.06772 * (5 / 0.01234) ** (1.119 / 1.194)
+    )
+    longer = {
+        row["length_law"]: row for row in answer(f"{link} --length-km 40 --percent 1")["scaled_from_link"]
+    }
+    assert (longer["widespread"]["scaled_db"], longer["widespread"]["censored"]) == (pytest.approx(20), False)
+    assert (longer["showers"]["scaled_db"], longer["showers"]["censored"]) == (pytest.approx(20), True)
+
+
+def test_the_longest_hop_uses_up_its_margin(answer, tmp_path):
+    margin = 20 * STEADY_DB_PER_KM + 20 * math.log10(20 / 5)
+    result = answer(f"hop {STEADY} --margin-db {margin} --at-km 5 --plot {tmp_path}/hop.svg")
+    assert (result["longest_hop_km"], result["bound"]) == (pytest.approx(20, abs=0.001), None)
+    assert result["models"][2]["unavailable_percent"] == pytest.approx(0.0024, rel=1e-4)
+    assert "20.0 km, 3.0 dB" in (tmp_path / "hop.svg").read_text()
+
+
+def test_the_margin_of_a_given_hop(answer):
+    result = answer(
+        "hop --frequency-ghz 23 --length-km 10 --rate 0.01=42 --availability 99.99 --margin-db 40"
+    )
+    assert (result["needed_margin_db"], result["spare_margin_db"]) == pytest.approx((33.88, 6.12), abs=0.005)
+
+
+def test_a_hop_beyond_the_distribution_is_a_bound_or_nothing(answer):
+    # The rates reach from 0.0012 to 0.0024 %, which is the objective of 10 to 20 km.
+    hop = "hop --frequency-ghz 10 --rate 0.0012=8 --rate 0.0024=8 --margin-db"
+    for margin, bound, length in ((30, "at least", 20), (0.5, "less than", 10)):
+        result = answer(f"{hop} {margin} --model exponential")
+        assert (result["bound"], result["longest_hop_km"]) == (bound, pytest.approx(length, rel=0.01))
+    result = answer(f"{hop} 30")
+    assert result["longest_hop_km"] is None
+    assert said(result, "no answer")
+
+
+def test_multipath_sets_the_margin_of_a_long_hop(answer):
+    # log p0 = 1.74348 by hand, and ΔG at 60° is 10.5 + 1.76270 - 4.58722 + 0.51175.
+    hop = "hop --frequency-ghz 6 --length-km 50 --rate 0.01=30 --availability 99.99"
+    hop += " --altitudes-m 150 100 --roughness-m 20 --dn1 -300"
+    month, year = answer(f"{hop} --worst-month"), answer(f"{hop} --latitude 60")
+    assert (month["set_by"], month["needed_margin_db"]) == ("multipath", pytest.approx(37.435, abs=0.001))
+    assert year["needed_margin_db"] == pytest.approx(37.435 - 8.187, abs=0.002)
+
+
+def test_hop_takes_dn1_and_the_measured_fade_from_a_campaign(answer, results):
+    result = answer(
+        f"hop --from {results} --link hop --availability 99.7 --altitudes-m 50 50 --roughness-m 20"
+    )
+    assert result["dn1_n_per_km"] == pytest.approx(gradients(results, "0-65").quantile(0.01))
+    assert (result["measured_db"], result["censored"]) == (pytest.approx(20), True)
+    assert said(result, "censored")
+    assert said(result, "soundings in 1 of 12 months")
+
+
+def test_k_on_the_dabkowice_hop(answer):
+    # Kawecki 1989, section 4.1.
+    rows = answer("k --gradient -30 --sigma 60 --length-km 49.5")["effective_k"]
+    assert (rows[3]["exceeded_percent"], rows[3]["k"]) == (0.1, pytest.approx(0.74, abs=0.005))
+    duct = answer("k --gradient -200")
+    assert duct["effective_k"] == [{"exceeded_percent": 50, "gradient_n_per_km": -200, "k": None}]
+
+
+@pytest.mark.parametrize(
+    ("hop", "length", "layer"),  # Kawecki 1989 chooses these layers, in sections 4.2 and 4.1
+    [
+        ("--frequency-ghz 11 --heights-m 33 33", 30, "10-25"),
+        ("--frequency-ghz 6 --heights-m 63 63", 49.5, "25-50"),
+    ],
+)
+def test_k_comes_from_the_layer_of_the_fresnel_zone(answer, results, hop, length, layer):
+    result = answer(f"k --from {results} {hop} --length-km {length}")
+    median, upper = gradients(results, layer).quantile([0.5, 0.84])
+    assert result["layer_m"] == layer
+    expected = path_gradient(median, upper - median, length, 0.1)
+    assert result["effective_k"][3]["gradient_n_per_km"] == pytest.approx(expected)
+
+
+def test_a_short_path_takes_the_point_quantiles_that_the_soundings_reach(answer, results):
+    rows = answer(f"k --from {results} --layer 0-50 --length-km 10")["effective_k"]
+    assert rows[2]["gradient_n_per_km"] == pytest.approx(gradients(results, "0-50").quantile(0.99))
+    assert rows[3]["k"] is None
+
+
+def test_clearance_of_the_papers_11_ghz_hop(answer, tmp_path):
+    # Kawecki 1989, section 4.2: the zone passes 5.6 m over the ground, with F1 rounded down; k falls to 0.55.
+    (tmp_path / "flat.csv").write_text("# survey\nDistance_km;height_m;clutter_m\n5;100,0;\n35;100;0\n")
+    hop = f"clearance {tmp_path}/flat.csv --frequency-ghz 11 --k 1.33333 --gradient 0 --sigma 75"
+    result = answer(f"{hop} --heights-m 33 33")
+    median, low = result["clearance"]
+    assert median["clearance_m"] - median["fresnel_radius_m"] == pytest.approx(5.6, abs=0.15)
+    assert (median["clear"], low["clear"], low["k"]) == (True, False, pytest.approx(0.55, abs=0.005))
+    bulge = 15**2 / (2 * 0.5488 * 6.371)
+    assert result["heights_that_clear"][0]["height_a_m"] == pytest.approx(bulge + 0.3 * 14.3, abs=0.02)
+    for choice in result["heights_that_clear"]:
+        again = answer(f"{hop} --heights-m {choice['height_a_m']} {choice['height_b_m']}")
+        assert again["clearance"][1]["fresnel_fraction"] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("distance_km,height_m\n0,1\n", "at least two points"),
+        ("distance_km,heigt_m\n0,1\n5,1\n", 'Did you mean "height_m"'),
+        ("distance_km,clutter_m\n0,1\n5,1\n", "missing or repeated"),
+        ("distance_km,height_m\n0,1\n5,-32768\n", 'line 3: height_m is "-32768"'),
+        ("distance_km,height_m\n0,1\n15000,1\n", 'line 3: distance_km is "15000"'),
+        ("distance_km,height_m\n0,1\n5\n", 'line 3: height_m is ""'),
+        ("distance_km,height_m\n0,1\n5,5,1\n", "more cells"),
+        ("distance_km,height_m\n0,1\n\n5,1\n5,2\n", "line 5: the distance does not rise"),
+    ],
+)
+def test_a_faulty_profile_is_refused(calc, tmp_path, text, message):
+    (tmp_path / "p.csv").write_text(text)
+    status, _, err = calc(f"clearance {tmp_path}/p.csv --frequency-ghz 11")
+    assert (status, "p.csv" in err, message in err) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "gain"),
+    [
+        ("free-space --length-km 50", 0),
+        ("repeater --legs-km 10 40 --repeater-gains-dbi 45 45 --feeder-db 1", 89 - 130.50),
+        ("reflector --legs-km 10 40 --area-m2 48 --deflection-deg 60", -20),  # 24 / (0.03 * 8000)
+        ("pair --legs-km 10 40 --areas-m2 2.4 6 --deflections-deg 180 60 --spacing-m 10000", -80),
+        # m = 5 and l = 0.4, for which Dumania's integral gives 2.411.
+        ("periscope --length-km 50 --area-m2 12.728 --distance-m 120 --antenna-diameter-m 1.354", 3.82),
+    ],
+)
+def test_budgets_at_three_centimetres(answer, line, gain):
+    radio = "--frequency-ghz 9.993082 --gains-dbi 40 38 --power-dbm 30 --losses-db 3 --threshold-dbm -80"
+    result = answer(f"budget {line} {radio}")
+    level = 30 + 78 - 3 - 20 * math.log10(4 * math.pi * 50_000 / 0.03) + gain
+    assert (result["received_dbm"], result["margin_db"]) == pytest.approx((level, level + 80), abs=0.02)
+
+
+def test_an_aperture(answer):
+    # Dumania 1969, eq. 10: 51 λ / w degrees, and a null at 57 λ / w.
+    shape = "--shape rectangular --width-m 3 --height-m 1.5"
+    result = answer(f"budget aperture --frequency-ghz 9.993082 {shape} --angle-deg 0.573")
+    assert result["gain_dbi"] == pytest.approx(10 * math.log10(4 * math.pi * 5000))
+    assert [row["beamwidth_deg"] for row in result["beam"]] == pytest.approx([0.51, 1.02], rel=0.01)
+    assert result["pattern"][0]["horizontal_db"] < -60 < result["pattern"][0]["vertical_db"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("rain --length-km 5 --rate 0.01=42", "--frequency-ghz"),
+        ("rain --frequency-ghz 23 --rate 0.01=42", "--length-km"),
+        ("rain --frequency-ghz 23 --length-km 5", "The rain is missing"),
+        ("rain --frequency-ghz nan", "--frequency-ghz"),
+        ("rain --frequency-ghz 23000", "check the unit"),
+        ("rain --frequency-ghz 23 --rate 42", "Write 0.01=42"),
+        ("rain --frequency-ghz 38 --rate 0.01=42 --coefficients maggiori", "10 to 30 GHz"),
+        ("rain --frequency-ghz 23 --gauge roof", "Add --from"),
+        ("rain --from {results} --link hob", 'Did you mean "hop"'),
+        ("rain --from {results} --link hop --period July", 'Did you mean "Jul"'),
+        ("rain --from {results} --link hop --period Jul --worst-month", "converts from a year"),
+        ("rain --from {results} --link hop --elevation-deg 30", "P.618 sets the length"),
+        ("hop --frequency-ghz 23 --rate 0.01=42", "--margin-db"),
+        ("hop --frequency-ghz 23 --rate 0.01=42 --length-km 5 --availability 0.9999", "--availability"),
+        ("hop --frequency-ghz 23 --rate 0.01=42 --length-km 5 --plot hop.txt", ".png"),
+        ("hop --from {results} --frequency-ghz 23 --margin-db 30", "No model has a value"),
+        ("hop --frequency-ghz 6 --length-km 50 --dn1 -300", "--altitudes-m"),
+        ("hop --frequency-ghz 6 --length-km 50 --altitudes-m 9 9 --roughness-m 9", "--dn1"),
+        ("k --from {results}", "k depends on the layer"),
+        ("k --from {results} --frequency-ghz 11 --length-km 9 --heights-m 500 500", "No layer"),
+        ("k --from {results} --layer 0-1000", "Too few soundings"),
+        ("clearance absent.csv --frequency-ghz 11", "absent.csv"),
+        ("budget free-space --frequency-ghz 7 --length-km 9 --power-dbm 30", "--gains-dbi"),
+    ],
+)
+def test_a_bad_call_names_its_cure(calc, results, line, message):
+    status, out, err = calc(line.format(results=results))
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+@needs_maps
+def test_a_site_without_a_gauge_and_a_slant_path(answer):
+    # ITU's example for P.618 at London, from the maps alone.
+    london = "--maps --latitude 51.5 --longitude -0.14"
+    result = answer(f"rain {london} --frequency-ghz 14.25 --elevation-deg 31.076991 --percent 1")
+    assert result["r001_mm_per_h"] == pytest.approx(26.48052)
+    assert result["attenuation"][0]["p618_db"] == pytest.approx(0.495317, rel=1e-4)
+    assert result["fades_a_year"][0]["longer_than_10_s"] > result["fades_a_year"][0]["longer_than_60_s"]
+
+
+@needs_maps
+def test_the_maps_stand_beside_the_measured_values(answer, results):
+    row = answer(f"k --from {results} --layer 0-65 --maps")["effective_k"][0]
+    assert row["gradient_n_per_km"] == pytest.approx(gradients(results, "0-65").median())
+    assert row["map_gradient_n_per_km"] == pytest.approx(maps.gradient(60, 10, 50))
