@@ -97,7 +97,7 @@ def _one_minute(rates: Quantiles, interval_s: float, origin: str) -> tuple[Quant
     converted = bool(interval_s > 60)
     said = (
         f"The rain rates are converted from {interval_s / 60:g} minutes to one minute by a global power law, "
-        "not measured. From 20 minutes or more they can be a third too low."
+        "not measured. From 20 minutes or more they can be 40 % too low."
     )
     one_minute = Quantiles(rates.exceeded_percent, one_minute_rate(rates.values, interval_s))
     return one_minute, {"rain_from": origin, "converted": converted}, [said] if converted else []
