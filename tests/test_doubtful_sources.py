@@ -40,3 +40,8 @@ def test_jitter_is_not_taken_for_a_changed_interval(tmp_path):
     seconds = 2 * np.arange(3000) + np.random.default_rng(1).integers(0, 2, 3000)
     table = pd.DataFrame({"time": minutes(1)[0] + pd.to_timedelta(seconds, "s"), "rsl": -40 - seconds % 3})
     assert "Warning" not in run(tmp_path, "[[links]]", a=table).text
+
+
+def test_rates_read_as_amounts_are_pointed_out(tmp_path):
+    table = pd.DataFrame({"time": minutes(500)[::5], "rain": [0] * 99 + [78]})
+    assert "78 mm in 5 min is near the world record" in run(tmp_path, "[[gauges]]", a=table).text

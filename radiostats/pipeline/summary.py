@@ -30,7 +30,7 @@ def _figures(series: list[SeriesFacts]) -> str:
     figures = ", ".join(
         f"{median(found):.{2 if abs(median(found)) < 10 else 1}f} {label}" for label, found in shared.items()
     )
-    return f"median {figures}" if len(series) > 1 and figures else figures
+    return f"typically {figures}" if len(series) > 1 and figures else figures
 
 
 def _row(plan: SourcePlan, series: list[SeriesFacts]) -> list[str]:

@@ -43,6 +43,7 @@ class Batch:
     zoned: BoolArray | bool = False  # which times are UTC already
     faults: Sequence[Fault] = ()
     text: LineText | None = None  # the text of lines, where the file has lines
+    delay: IntArray | None = None  # of each value after its stamp; it runs on through a change of the clock
 
     def __len__(self) -> int:
         return len(self.line)
@@ -56,8 +57,12 @@ class Batch:
             series=self.series and self.series[rows],
             profile=self.profile and self.profile[rows],
             zoned=self.zoned if isinstance(self.zoned, bool) else self.zoned[rows],
+            delay=None if self.delay is None else self.delay[rows],
             faults=[replace(fault, rows=fault.rows[rows]) for fault in self.faults],
         )
+
+    def delayed(self) -> "Batch":
+        return self if self.delay is None else replace(self, time=self.time + self.delay, delay=None)
 
     def row_text(self, rows: IntArray) -> pa.Array:
         """The rows as written, or else spelt out."""
@@ -77,6 +82,7 @@ class Batch:
             return batches[0]
         series = [batch.series for batch in batches if batch.series]
         profiles = [batch.profile for batch in batches if batch.profile]
+        delays = [batch.delay for batch in batches if batch.delay is not None]
         return Batch(
             line=np.concatenate([batch.line for batch in batches]),
             time=np.concatenate([batch.time for batch in batches]),
@@ -86,6 +92,7 @@ class Batch:
             series=Labels.join(series) if series else None,
             profile=Labels.join(profiles) if profiles else None,
             zoned=True,
+            delay=np.concatenate(delays) if delays else None,
         )
 
 

@@ -81,24 +81,27 @@ def _levels(characters: AnyArray) -> tuple[dict[str, FloatArray], BoolArray]:
 def _batch(lines: Lines, carried: AnyArray, layout: Layout) -> tuple[Batch, AnyArray]:
     """A block's levels, and its last header for the levels that follow it."""
     characters = _characters(lines.all)
-    is_header = characters[:, 0] == ord("#")
+    # Only a header is this long, so a damaged one does not leave its levels to the sounding before.
+    is_header = (characters[:, 0] == ord("#")) | (characters[:, _WIDTH - 2] != ord(" "))
     headers = np.concatenate([carried, characters[is_header]])
     rows = np.flatnonzero(~is_header & (characters[:, :40] != ord(" ")).any(axis=1))
     header = np.cumsum(is_header)[rows]
-    time = _release(headers)
+    time = np.where(headers[:, 0] == ord("#"), _release(headers), NO_TIME)
     ids, first, station = np.unique(
         headers[:, 1:12].copy().view("S11")[:, 0], return_index=True, return_inverse=True
     )
     names = [name.decode("latin-1").strip() for name in ids]
     (latitude, placed), (longitude, _) = _integers(headers, 56, 62), _integers(headers, 64, 71)
     for name, at in zip(names, first, strict=True):
-        if time[at] != NO_TIME or placed[at]:
+        if headers[at, 0] == ord("#") and (time[at] != NO_TIME or placed[at]):
             place = {"latitude": latitude[at] / 1e4, "longitude": longitude[at] / 1e4} if placed[at] else {}
             layout.series.setdefault(name, {axis: float(value) for axis, value in place.items()})
     values, readable = _levels(characters[rows])
     faults = [
         Fault(~readable, "the line is not an IGRA level"),
-        Fault(time[header] == NO_TIME, "the sounding's header has no date, or neither hour nor release time"),
+        Fault(
+            time[header] == NO_TIME, "the sounding's header is damaged, or has neither hour nor release time"
+        ),
     ]
     series = Labels(station[header], names)
     return Batch(

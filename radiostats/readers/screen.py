@@ -178,11 +178,11 @@ class Screen:
                 self.tally.records += len(batch)
                 self._watch(batch)
                 if len(batch := self._clock.to_utc(batch)):
-                    yield batch
+                    yield batch.delayed()
             if self.tally.failures.total() > _GIVE_UP_ROWS:
                 self._judge(0.99)
         if repeated := self._clock.repeated_hours():
-            yield repeated
+            yield repeated.delayed()
         self._judge(0.5)
         self._judge_units()
 

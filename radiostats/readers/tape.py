@@ -78,14 +78,14 @@ def _batch(lines: Lines, style: StampStyle, options: ReadOptions) -> Batch:
     if len(row) and not lines.ended:
         cut = (row == row[-1]) & (place == place[-1]) & (unread | bad | lines.cut_short())
         faults.insert(0, Fault(cut, CUT_SHORT, benign=True))
-    time = time[row] + np.rint(place * options.reading_interval_s * SECOND).astype(np.int64)
     return Batch(
         line[row],
-        time,
+        time[row],
         {"rsl": values},
         zoned=bool(zoned.any()) and zoned[row],
         faults=faults,
         text=lines.text,
+        delay=np.rint(place * options.reading_interval_s * SECOND).astype(np.int64),
     )
 
 

@@ -71,10 +71,12 @@ class WallClock:
             self.waiting.append(batch[early != late])
         return replace(batch, time=early, zoned=True)[early == late]
 
-    def _second_pass(self, wall: IntArray, opens_file: bool) -> BoolArray:
+    def _second_pass(self, wall: IntArray, line: IntArray, opens_file: bool) -> BoolArray:
         """Which of one series' rows in one repeated hour, oldest first, come after the clock went back."""
         steps = np.diff(wall)
-        back = np.flatnonzero(steps < 0 if (steps < 0).any() or self.rows_share_stamps else steps == 0)
+        back = np.flatnonzero(
+            steps < 0 if (steps < 0).any() or self.rows_share_stamps else (steps == 0) & (np.diff(line) != 0)
+        )
         if len(back) != 1:
             which = "second" if opens_file and not len(back) else "first"
             self.warnings.append(
@@ -96,7 +98,7 @@ class WallClock:
         batch, late = batch[order], np.zeros(len(batch), bool)
         for rows in np.split(np.arange(len(batch)), group_starts(series[order], night[order])[1:]):
             opens_file = forwards and batch.line[rows[0]] == self.first_line
-            late[rows] = self._second_pass(batch.time[rows], bool(opens_file))
+            late[rows] = self._second_pass(batch.time[rows], batch.line[rows], bool(opens_file))
         self.warnings[:] = dict.fromkeys(self.warnings)  # many series give the same one
         time = np.where(
             late, _instants(batch.time, self.name, "latest"), _instants(batch.time, self.name, "earliest")

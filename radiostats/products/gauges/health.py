@@ -3,9 +3,9 @@
 import numpy as np
 
 from radiostats.arrays import group_starts
-from radiostats.clock import DAY, HOUR, to_text
+from radiostats.clock import DAY, HOUR, MINUTE, to_text
 from radiostats.products.base import History, Month, Outcome, Summary
-from radiostats.products.gauges.rates import EVENTS, Rain
+from radiostats.products.gauges.rates import EVENTS, Rain, is_possible
 from radiostats.products.gauges.settings import GaugeSource
 from radiostats.stats.timeline import Spans
 
@@ -67,6 +67,12 @@ def judge(outcome: Outcome, history: History[GaugeSource], valid: Spans) -> None
         outcome.status = "stuck"
         outcome.warnings.append(
             "stuck: one rain rate above zero for 12 hours or more. If it is a fault, add it to exclude."
+        )
+    heaviest = history.joined("wet_rate").max(initial=0) / 100 * history.interval / HOUR
+    if history.setting.records == "amounts" and not is_possible(2 * heaviest, history.interval):
+        outcome.warnings.append(
+            f"{heaviest:.4g} mm in {history.interval / MINUTE:g} min is near the world record. If the values "
+            'are in mm/h, set records = "rates".'
         )
     if history.setting.records == "counter" and falls > max(0.05 * rises, 3):
         outcome.warnings.append(

@@ -26,7 +26,7 @@ class Rain:
     total_mm: float
 
 
-def _possible(mm: FloatArray, ms: IntArray | int) -> BoolArray:
+def is_possible(mm: FloatArray, ms: IntArray | int) -> BoolArray:
     # An envelope of the world's records, which are near 38 mm in a minute and 1825 mm in a day.
     return mm <= 50 * np.sqrt(ms / MINUTE)
 
@@ -57,7 +57,7 @@ def _in_month(
 def _from_intervals(month: Month[GaugeSource]) -> Rain:
     value, hours = month.values["rain"], month.interval / HOUR
     is_rate = month.setting.records == "rates"
-    possible = _possible(value * hours if is_rate else value, month.interval)
+    possible = is_possible(value * hours if is_rate else value, month.interval)
     month.reject(~possible, _IMPOSSIBLE)
     spans, kept = without(holds(month.starts[possible], month.interval), month.setting.excluded)
     value = value[possible][kept]
@@ -69,7 +69,7 @@ def _from_intervals(month: Month[GaugeSource]) -> Rain:
 def _from_periodic_count(month: Month[GaugeSource]) -> Rain:
     time, mm = _counted(month)
     step = np.diff(time, prepend=time[0] - month.interval)
-    possible = _possible(mm, step)
+    possible = is_possible(mm, step)
     month.reject(np.isin(month.time, time[~possible]), _IMPOSSIBLE)
     timed, excluded = 2 * step <= 3 * month.interval, month.setting.excluded
     # What fell during a gap adds to the total, but has no rate.
@@ -82,7 +82,7 @@ def _from_periodic_count(month: Month[GaugeSource]) -> Rain:
 
 def _from_events(month: Month[GaugeSource]) -> Rain:
     time, mm = (month.time, month.values["rain"]) if month.setting.records == "tips" else _counted(month)
-    possible, excluded = _possible(mm, MINUTE), excluded_minutes(month.setting)
+    possible, excluded = is_possible(mm, MINUTE), excluded_minutes(month.setting)
     month.reject(np.isin(month.time, time[~possible]), _IMPOSSIBLE)
     tips = (mm > 0) & possible & ~excluded.contain(time)
     time, mm = time[tips], mm[tips]
