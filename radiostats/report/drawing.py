@@ -14,7 +14,8 @@ from radiostats.arrays import AnyArray
 from radiostats.report.spec import BLACK, CENSORED, GREY, MARK_LABELS, RAMP, THIN, Axis, Figure, Grid, Line
 
 _PAPER_PERCENTS = (0.001, 0.01, 0.1, 1, 10, 50, 90, 99, 99.9, 99.99, 99.999)
-_MOST_NAMES = 12
+_RAYLEIGH_PERCENTS = (0.1, 10, 37, 70, 90, 95, 99, 99.9)
+_MOST_NAMES, _MOST_ROW_NAMES = 12, 30
 _ABSENT = "#e3e6e9"
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": 3}
 _MARKERS: dict[int, dict[str, Any]] = {
@@ -48,17 +49,29 @@ def _from_paper(deviate: AnyArray) -> AnyArray:
     return np.asarray(100 * ndtr(deviate))
 
 
+def _to_rayleigh(percent: AnyArray) -> AnyArray:
+    return np.asarray(-np.log(-np.log(np.clip(percent / 100, 1e-9, 1 - 1e-9))))
+
+
+def _from_rayleigh(place: AnyArray) -> AnyArray:
+    return np.asarray(100 * np.exp(-np.exp(-place)))
+
+
 def _set_axis(ax: Axes, side: str, axis: Axis) -> None:
     own, set_scale = getattr(ax, f"{side}axis"), getattr(ax, f"set_{side}scale")
     own.set_label_text(_literal(axis.label))
     if axis.names:
-        shown = range(0, len(axis.names), ceil(len(axis.names) / _MOST_NAMES) if side == "x" else 1)
+        most = _MOST_NAMES if side == "x" else _MOST_ROW_NAMES
+        shown = range(0, len(axis.names), ceil(len(axis.names) / most))
         slant = {"rotation": 45, "ha": "right"} if side == "x" and len(axis.names[0]) > 3 else {}
         own.set_ticks(shown, [_literal(axis.names[index]) for index in shown], **slant)
         ax.set(**{f"{side}lim": (-0.5, len(axis.names) - 0.5)})
     elif axis.scale != "linear":
         if axis.scale == "log":
             set_scale("log")
+        elif axis.scale == "rayleigh":
+            set_scale("function", functions=(_to_rayleigh, _from_rayleigh))
+            own.set_major_locator(FixedLocator(_RAYLEIGH_PERCENTS))
         else:
             set_scale("function", functions=(_to_paper, _from_paper))
             own.set_major_locator(FixedLocator(_PAPER_PERCENTS))

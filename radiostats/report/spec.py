@@ -26,7 +26,8 @@ RAMP = ("#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#2534
 @dataclass(frozen=True)
 class Axis:
     label: str  # with the unit
-    scale: Literal["linear", "log", "probability"] = "linear"  # probability: normal paper, in percent
+    # "probability" is normal paper and "rayleigh" Rayleigh paper, both in percent.
+    scale: Literal["linear", "log", "probability", "rayleigh"] = "linear"
     names: Sequence[str] = ()  # of the positions 0, 1, 2 ..., on an axis of categories
     include: Sequence[float] = ()  # values in view whatever the data
 

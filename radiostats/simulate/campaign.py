@@ -12,7 +12,7 @@ import numpy as np
 
 from radiostats.arrays import BoolArray, IntArray
 from radiostats.errors import RadiostatsError
-from radiostats.simulate import gauge, hops, links, soundings
+from radiostats.simulate import gauge, hops, links, noise, soundings
 from radiostats.simulate.multipath import Night, draw_nights
 from radiostats.simulate.rain import Cell, draw_cells
 from radiostats.simulate.span import DAY_S, Span, outages
@@ -75,6 +75,7 @@ def _data_files(span: Span) -> list[DataFile]:
         _gauge_file(span, tips_s),
         _links_file(span, cells),
         *(_tape_file(span, hop, nights) for hop in hops.HOPS),
+        _noise_file(span),
     ]
 
 
@@ -125,6 +126,18 @@ def _tape_file(span: Span, hop: hops.Hop, nights: dict[int, Night]) -> DataFile:
     if hop.coded:
         source["calibration"] = [[code, hops.to_dbm(np.array(code))] for code in (0, hops.TOP_CODE)]
     return DataFile(f"{hop.id}.tape.gz", hops.tape_text(span, hop, nights), "links", [source])
+
+
+def _noise_file(span: Span) -> DataFile:
+    source: dict[str, object] = {
+        "id": "vlf-noise",
+        "calibration": noise.CALIBRATION,
+        "antenna_factor": noise.ANTENNA_FACTOR,
+        "field": "magnetic",
+        "bandwidth_hz": noise.BANDWIDTH_HZ,
+        "country": noise.COUNTRY,
+    }
+    return DataFile("noise.csv.gz", noise.noise_text(span), "noise", [source])
 
 
 def _settings(files: list[DataFile]) -> str:

@@ -94,9 +94,10 @@ def _looks_so(finding: Finding) -> bool:
 
 
 def identify(path: Path) -> Finding:
-    if is_survey(path):
-        return _read_as(path, "noise")
     opening, kinds = _opening(path), [kind for kind in record_schemas() if kind != "noise"]
+    # A table of links has frequencies and levels too.
+    if {"link", "sublink", "cml"}.isdisjoint(words_of(opening)) and is_survey(path):
+        return _read_as(path, "noise")
     hinted = [kind for kind in kinds if _names(kind, opening)]
     hinted.sort(key=lambda kind: kind != "soundings" or "gauges" in hinted)
     tried: dict[str, Finding] = {}

@@ -14,7 +14,7 @@ _MANY_FREQUENCIES = 40
 
 
 def is_survey(path: Path) -> bool:
-    """A table of links has frequencies too, but few for each link; and stations' numbers are no raster."""
+    """Sweeps, or a table with a raster of frequencies. Columns numbered 1, 2, 3 are none."""
     try:
         for _, screen in screens(path, path.stat().st_size, ReadOptions("", "noise"), lambda rejects: None):
             if screen.layout.format in sweeps.FORMATS:

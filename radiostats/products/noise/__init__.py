@@ -8,7 +8,7 @@ import numpy as np
 from radiostats.arrays import AnyArray, IntArray
 from radiostats.clock import HOUR
 from radiostats.products.base import Columns, History, Month, Outcome, Product, Summary, coverage
-from radiostats.products.noise.blocks import Block, Index, blocks
+from radiostats.products.noise.blocks import Block, Index, read_blocks
 from radiostats.products.noise.health import Spreads
 from radiostats.products.noise.scale import Scale
 from radiostats.products.noise.settings import NoiseSource
@@ -81,5 +81,5 @@ class Noise(Product[NoiseSource]):
         coverage(outcome, periods, valid_ms, int(first.span[0]), int(last.span[1]), int(last.span[2]))
         tables = Tables(scale, periods, np.unique(months), _waterfall_steps(first.hours[0], last.hours[-1]))
         averaged = history.setting.records == AVERAGED
-        outcome.further = _rows(tables, blocks(indices, frequency), outcome, averaged)
+        outcome.further = _rows(tables, read_blocks(indices, frequency), outcome, averaged)
         return outcome

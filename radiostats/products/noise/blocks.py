@@ -97,7 +97,7 @@ class Block:
         return np.asarray(power / np.where(count > 0, count, np.nan))
 
 
-def blocks(indices: Sequence[Index], frequency: FloatArray) -> Iterator[Block]:
+def read_blocks(indices: Sequence[Index], frequency: FloatArray) -> Iterator[Block]:
     """`frequency` is an unbroken run of the sections' distinct ones."""
     entries = np.zeros(len(frequency), np.int64)
     for index in indices:

@@ -56,9 +56,9 @@ def _narrow(counts: IntArray) -> AnyArray:
 def _histograms(group: IntArray, groups: int, level: AnyArray) -> Summary:
     """Each group's distinct levels and their counts, end to end."""
     keys = (group << _LEVEL_BITS) + (level + 100 * _LIMIT_DB)
-    keys.sort()
+    keys = np.sort(keys.astype(np.uint32) if groups <= 1 << _LEVEL_BITS else keys)  # narrow ones sort faster
     starts = group_starts(keys)
-    distinct = keys[starts]
+    distinct = keys[starts].astype(np.int64)
     return {
         "sizes": _narrow(np.bincount(distinct >> _LEVEL_BITS, minlength=groups)),
         "level": ((distinct & (1 << _LEVEL_BITS) - 1) - 100 * _LIMIT_DB).astype(np.int16),

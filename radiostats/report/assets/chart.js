@@ -122,7 +122,8 @@ function drawGrid(svg, figure, box, X, Y, ramp) {
       const [x, y, mark] = [X(column), Y(row), marks?.[row][column] ?? 0];
       const fill = value === null ? ABSENT : value === 0 ? "white" : rampColour(ramp, scale.at(value));
       const edge = width > 8 ? { stroke: "white" } : {};
-      shape(cells, "rect", { x: x - width / 2, y: y - height / 2 + 0.5, width, height: height - 1, fill, ...edge });
+      const gap = height > 8 ? 1 : 0;
+      shape(cells, "rect", { x: x - width / 2, y: y - (height - gap) / 2, width, height: height - gap, fill, ...edge });
       if (mark) marker(svg, x, y, value > 0 && scale.at(value) > 0.6 ? "#c9d1d8" : FRAME, mark, 2.4);
       return value === null ? [] : [{ x, y, mark, row, column }];
     }),

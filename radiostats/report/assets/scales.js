@@ -50,6 +50,11 @@ function probabilityScale(low, high) {
   return scaleOver(probit, values[0], values.at(-1), labelled(values));
 }
 
+function rayleighScale() {
+  const values = [0.1, 10, 37, 70, 90, 95, 99, 99.9];
+  return scaleOver((percent) => -Math.log(-Math.log(percent / 100)), 0.1, 99.9, labelled(values));
+}
+
 // `room` is the axis' length in characters, or in lines if it is upright.
 function makeScale(axis, values, room, upright = false) {
   if (axis.names.length) {
@@ -63,6 +68,7 @@ function makeScale(axis, values, room, upright = false) {
   const low = known.reduce((a, b) => Math.min(a, b), known[0] ?? 1);
   const high = known.reduce((a, b) => Math.max(a, b), low);
   if (axis.scale === "log") return logScale(low, high);
+  if (axis.scale === "rayleigh") return rayleighScale();
   if (axis.scale === "probability") return probabilityScale(low, high);
   return linearScale(low, high, upright ? 7 : Math.round(room / 8));
 }
