@@ -195,3 +195,73 @@ def test_clear_sky_level(tmp_path, reflectors, gain_db):
     # Free space: 92.45 + 20 log 10 + 20 log 20 = 138.47 dB.
     assert (row.period, row.median_dbm) == ("all", -45)
     assert row.expected_dbm == pytest.approx(94 - 138.47 + gain_db, abs=0.03)
+
+
+def hops(folder, *links):
+    """Each link is a frequency and a length, and fades by a tenth of its length in dB."""
+    sources = []
+    for number, (frequency, length) in enumerate(links):
+        write(folder, f"hop{number}", [-40] * 80 + [-40 - length / 10] * 20)
+        sources.append(source("links", f"hop{number}", f"frequency_ghz = {frequency}\nlength_km = {length}"))
+    return (
+        run(folder, *sources)[0].table("hop_regression").query("period == 'all' and exceeded_percent == 10")
+    )
+
+
+def test_two_hops_logged_both_ways_give_no_regression(tmp_path):
+    assert hops(tmp_path, (7.4, 30), (7.6, 30), (7.4, 40), (7.6, 40)).empty
+
+
+def test_a_band_is_not_cut_in_the_middle_of_its_channels(tmp_path):
+    # 15 % above 32.4 GHz is 37.26 GHz.
+    lines = hops(tmp_path, (32.4, 5), (37.2, 10), (37.3, 20), (38.5, 30))
+    assert lines[["lowest_ghz", "highest_ghz", "links"]].values.tolist() == [[37.2, 38.5, 3]]
+
+
+def test_p530_needs_ten_thousand_minutes_and_says_so(tmp_path):
+    write(tmp_path, "roof", [0.5] * 200 + [0] * 9800, column="rain")
+    write(tmp_path, "long", [-50] * 200 + [-40] * 9800)
+    write(tmp_path, "short", [-50] * 200 + [-40] * 9799)
+    links = (source("links", name, LINK) for name in ("long", "short"))
+    results, text = run(tmp_path, source("gauges", "roof"), *links)
+    assert set(results.table("predictions").query("model == 'p530'").source) == {"long"}
+    assert "Warning: short: p530 is left out" in text and "6.9 days" in text
+    assert set(results.table("model_ranking").query("source == 'all'").links) == {1}
+
+
+def gauge_set(folder, places):
+    rows = [
+        (time, name, 0.1) for name in places for time in pd.date_range("2023-06-01", periods=9, freq="1min")
+    ]
+    table = pd.DataFrame(rows, columns=["time", "station", "rain"]).set_index(["station", "time"]).to_xarray()
+    table["rain"].attrs["units"] = "mm"
+    north, east = zip(*(places[name] for name in table.station.values), strict=True)
+    table = table.rename(station="id", rain="rainfall_amount").assign_coords(
+        lat=("id", list(north)), lon=("id", list(east))
+    )
+    table.to_netcdf(folder / "town.nc")
+    return '[[gauges]]\nid = "town"\nfiles = "town.nc"\n'
+
+
+def test_sources_lists_the_nearest_gauge_and_follows_a_move(tmp_path):
+    write(tmp_path, "hop", [-40, -41, -40])
+    write(tmp_path, "lost", [-40, -41, -40])
+    links = (
+        source("links", "hop", 'gauge = "town"\nlatitude = 60\nlongitude = 10'),
+        source("links", "lost", 'gauge = "town"'),
+    )
+    # At 60° N, 0.15° of longitude is as far as 0.075° of latitude.
+    for north, nearest in ((60.1, "town/east"), (60.05, "town/north")):
+        results, text = run(
+            tmp_path, gauge_set(tmp_path, {"east": (60, 10.15), "north": (north, 10)}), *links
+        )
+        assert results.table("sources").set_index("source").gauge["hop"] == nearest
+        assert set(results.table("attenuation_by_weather").gauge) == {nearest}
+    assert 'lost: gauge = "town" holds 2 sources, and the nearest cannot be told without latitude' in text
+
+
+def test_a_link_named_all_has_one_ranking(tmp_path):
+    write(tmp_path, "roof", [0.1] * 20 + [0] * 80, column="rain")
+    write(tmp_path, "all", [-50] * 20 + [-40] * 80)
+    results, _ = run(tmp_path, source("gauges", "roof"), source("links", "all", LINK))
+    assert results.table("model_ranking")["rank"].tolist() == [1, 2, 3]

@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import pyarrow as pa
+
 from radiostats import __version__
 from radiostats.campaign import Campaign
 from radiostats.pipeline.compute import Progress, compute
@@ -26,10 +28,25 @@ from radiostats.store.tables import build, publish_table, read_fragment, read_ta
 # By each result's path: the digest of what it is made from, and the call that makes it.
 Targets = dict[Path, tuple[str, Callable[[], None]]]
 Relations = list[tuple[RelationPlan, RelationFacts]]
+Partners = dict[str, dict[str, str]]  # by the key that names another source, then by the own source
 
 
 def _join_fragments(store: Store, table: str, fragments: list[Path]) -> None:
     publish_table(store, table, (batch for path in fragments for batch in read_fragment(path)))
+
+
+def _with_partners(batch: pa.RecordBatch, partners: Partners) -> pa.RecordBatch:
+    """A link that names a set of gauges is listed with the one that it took."""
+    for column in partners.keys() & batch.schema.names:
+        rows = zip(batch["source"].to_pylist(), batch[column].to_pylist(), strict=True)
+        values = pa.array([partners[column].get(source, named) for source, named in rows], pa.string())
+        batch = batch.set_column(batch.schema.get_field_index(column), batch.schema.field(column), values)
+    return batch
+
+
+def _join_sources(store: Store, fragments: list[Path], partners: Partners) -> None:
+    batches = (_with_partners(batch, partners) for path in fragments for batch in read_fragment(path))
+    publish_table(store, "sources", batches)
 
 
 def _join_rejected(store: Store, sources: list[Rejected]) -> None:
@@ -49,11 +66,20 @@ def _write_netcdf(store: Store, name: str, tables: list[str], attributes: dict[s
 def _tables(store: Store, sources: list[tuple[SourcePlan, SourceFacts]], relations: Relations) -> Targets:
     folders = [(plan.folder, facts.fragments) for plan, facts in sources]
     folders += [(plan.folder, facts.fragments) for plan, facts in relations]
+    partners: Partners = {}
+    for relation, joint in relations:
+        partners.setdefault(relation.relation.key, {}).update(joint.partners)
     targets: Targets = {}
     for table in sorted(table_schemas().keys() - DERIVED.keys()):
         fragments = [folder / name for folder, names in folders for name in names.get(table, [])]
         key = digest(method_version(), [path.parts[-2:] for path in fragments])
-        targets[store.table(table)] = key, partial(_join_fragments, store, table, fragments)
+        if table == "sources":
+            targets[store.table(table)] = (
+                digest(key, partners),
+                partial(_join_sources, store, fragments, partners),
+            )
+        else:
+            targets[store.table(table)] = key, partial(_join_fragments, store, table, fragments)
     rejected = [Rejected.of(plan) for plan, _ in sources]
     targets[store.table("rejected")] = (
         digest(method_version(), rejected),

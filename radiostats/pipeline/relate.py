@@ -30,6 +30,7 @@ class RelationFacts(BaseModel):
 
     months: list[str]
     fragments: dict[str, list[str]]
+    partners: dict[str, str]  # by each own source's name, the source that it is joined with
     warnings: list[tuple[str, str]]
 
 
@@ -105,10 +106,18 @@ class RelationPlan:
             if own.summaries and other is not None:
                 pairs[series] = other, Pair(own, others[other], self.other.name_of(other))
             elif own.summaries:
-                hint = suggest(self.named, by_name) if by_name else "It has no records."
-                cause = f'{self.relation.key} = "{self.named}" names no one source with records.'
-                warnings.append((self.own.name_of(series), f"{cause} {hint}"))
+                warnings.append((self.own.name_of(series), self._unmatched(list(by_name))))
         return pairs, warnings
+
+    def _unmatched(self, names: list[str]) -> str:
+        setting = f'{self.relation.key} = "{self.named}"'
+        if names and self.named == self.other.source.id:
+            return (
+                f"{setting} holds {len(names):,} sources, and the nearest cannot be told without "
+                f'latitude and longitude on both sides. Set them, or name one, such as "{names[0]}".'
+            )
+        hint = suggest(self.named, names) if names else "It has no records."
+        return f"{setting} names no one source with records. {hint}"
 
     def month_tasks(self) -> list[_MonthTask]:
         contexts: dict[int, dict[str, dict[str, Summary]]] = defaultdict(dict)
@@ -137,7 +146,10 @@ def _tabulate(plan: RelationPlan, paths: dict[int, Path]) -> None:
         for table, columns in outcome.tables.items():
             fragments.add(table, {"source": name, **columns})
     facts = RelationFacts(
-        months=[path.stem for path in paths.values()], fragments=fragments.close(), warnings=warnings
+        months=[path.stem for path in paths.values()],
+        fragments=fragments.close(),
+        partners={plan.own.name_of(series): pair.other_name for series, (_, pair) in pairs.items()},
+        warnings=warnings,
     )
     plan.own.store.write(plan.facts_path, facts.model_dump_json().encode())
 

@@ -35,4 +35,6 @@ def year_spread(found: Curves, periods: Periods, valid_ms: IntArray, interval: i
     }
     if unit == "db":
         columns["censored"] = np.asarray(censored[rows].any(axis=1))
+    else:
+        columns[f"ci_low_{unit}"] = np.maximum(mean - half_width, 0)  # no rain rate is negative
     return columns

@@ -2,21 +2,44 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from radiostats.report import coverage, events, gauges, links, soundings
+from radiostats.report import (
+    clear_sky,
+    coverage,
+    ducts,
+    events,
+    gauges,
+    hops,
+    links,
+    noise,
+    predictions,
+    slopes,
+    soundings,
+    years,
+)
 from radiostats.report.rows import Subject
 from radiostats.report.spec import Block
 from radiostats.store.files import Store
 
 # On a source's page, by the `kind` in the `sources` table.
 _OF_SOURCE: dict[str, tuple[Callable[[Subject], Iterable[Block]], ...]] = {
-    "sounding": (soundings.blocks,),
-    "gauge": (gauges.blocks,),
-    "link": (links.blocks, events.blocks),
+    "sounding": (soundings.blocks, ducts.blocks),
+    "gauge": (gauges.blocks, years.gauge_blocks),
+    "link": (
+        links.blocks,
+        years.link_blocks,
+        predictions.blocks,
+        slopes.blocks,
+        clear_sky.blocks,
+        events.blocks,
+    ),
+    "noise": (noise.blocks,),
 }
 # On the overview.
 _OF_NETWORK: tuple[Callable[[Store], Iterable[Block]], ...] = (
     coverage.network_blocks,
     links.network_blocks,
+    hops.network_blocks,
+    predictions.network_blocks,
     gauges.network_blocks,
 )
 

@@ -16,9 +16,11 @@ Row = dict[str, Any]
 Read = Callable[..., list[Row]]
 
 FITTED = "exponential_fitted"
+TOGETHER = "all"
+REGRESSION_PERCENTAGES = (10, 1, 0.1, 0.01)
+LEAST_SCALED_DB = 1  # below, drift and quantisation outweigh the rain
 _BAND_WIDTH = 1.15  # of the highest frequency over the lowest
 _SAME_PLACE_DEG = 0.001
-_REGRESSION_PERCENTAGES = (10, 1, 0.1, 0.01)
 
 
 def _links(sources: Read) -> list[Row]:
@@ -29,10 +31,14 @@ def _links(sources: Read) -> list[Row]:
 
 
 def _bands(links: list[Row]) -> Iterator[list[Row]]:
-    while links:
-        band = [link for link in links if link["frequency_ghz"] <= links[0]["frequency_ghz"] * _BAND_WIDTH]
-        yield band
-        links = links[len(band) :]
+    """Cut at the widest gaps, so that the channels of one allocation stay together."""
+    frequencies = np.array([link["frequency_ghz"] for link in links])
+    if links and frequencies[-1] > frequencies[0] * _BAND_WIDTH:
+        cut = int(np.argmax(frequencies[1:] / frequencies[:-1])) + 1
+        yield from _bands(links[:cut])
+        yield from _bands(links[cut:])
+    else:
+        yield links
 
 
 def _line(lengths: list[float], values: list[float]) -> Row:
@@ -53,7 +59,7 @@ def hop_regression(sources: Read, quantiles: Read) -> list[Row]:
     measured: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
     for row in (
         quantiles(
-            time_of_day=["all"], exceeded_percent=_REGRESSION_PERCENTAGES, source=names, censored=[False]
+            time_of_day=["all"], exceeded_percent=REGRESSION_PERCENTAGES, source=names, censored=[False]
         )
         if names
         else []
@@ -71,7 +77,8 @@ def hop_regression(sources: Read, quantiles: Read) -> list[Row]:
         for (period, percent), values in sorted(measured.items()):
             used = [link for link in band if link["source"] in values]
             lengths = [link["length_km"] for link in used]
-            if len(used) >= 3 and len(set(lengths)) > 1:
+            # Two hops always lie on a line, in however many directions and channels they are logged.
+            if len(set(lengths)) >= 3:
                 line = _line(lengths, [values[link["source"]] for link in used])
                 rows.append(about | {"period": period, "exceeded_percent": percent} | line)
     return rows
@@ -100,7 +107,7 @@ def frequency_scaling(sources: Read, quantiles: Read) -> list[Row]:
     for row in (
         quantiles(time_of_day=["all"], period=["all"], source=names, censored=[False]) if names else []
     ):
-        if row["attenuation_db"] >= 1:  # below, drift and quantisation outweigh the rain
+        if row["attenuation_db"] >= LEAST_SCALED_DB:
             measured[row["source"]][row["exceeded_percent"]] = log(row["attenuation_db"])
     rows = []
     for a, b in pairs:
@@ -128,6 +135,7 @@ def _ranked(source: str, errors: dict[str, dict[tuple[str, float], float]]) -> l
                 "std_error": own.std(),
                 "rms_error": rms,
                 "points": len(own),
+                "links": len({link for link, _ in common}),
             }
         )
     rows.sort(key=lambda row: (row["model"] == FITTED, row["rms_error"], row["model"]))
@@ -144,5 +152,6 @@ def model_ranking(predictions: Read) -> list[Row]:
     for by_model in errors.values():
         for model in sorted(by_model.keys() - {FITTED}):
             together[model] |= by_model[model]
-    overall = _ranked("all", together) if together else []
+    # A link of that name keeps it, or two rankings would pass for one.
+    overall = _ranked(TOGETHER, together) if together and TOGETHER not in errors else []
     return overall + [row for source, by_model in errors.items() for row in _ranked(source, by_model)]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from radiostats.arrays import FloatArray, Labels
-from radiostats.clock import MINUTE, SECOND
-from radiostats.physics.rain import MODELS, exponential, p311_error, rain_attenuation
+from radiostats.clock import DAY, MINUTE, SECOND
+from radiostats.physics.rain import MODELS, P530_PERCENT, exponential, p311_error, rain_attenuation
 from radiostats.physics.rain_statistics import Quantiles, one_minute_rate
 from radiostats.physics.specific_attenuation import TILT_DEG, PowerLaw, power_law
 from radiostats.physics.validity import collected_warnings
@@ -87,3 +87,9 @@ def predict(
     with collected_warnings() as warnings:
         outcome.tables |= _tables(link, rain, intervals, metadata)
     outcome.warnings += dict.fromkeys(warnings)
+    # Its curve hangs on that one rate, which a shorter record could only give by extrapolation.
+    if rain.valid[0] < (needed := round(100 / P530_PERCENT) * intervals[1]):
+        outcome.warnings.append(
+            f"p530 is left out of its predictions. That model needs the rain rate at {P530_PERCENT:g} %, and "
+            f"so {needed / DAY:,.1f} days in which link and gauge are both valid."
+        )
