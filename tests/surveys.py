@@ -26,7 +26,7 @@ def long_table(start, end, step, frequencies, seed=0):
     return pd.DataFrame({"level": levels.round(2)}, index).reset_index()
 
 
-def run(folder, keys="", top="", report=False, **files):
+def run(folder, keys="", top="", report=False, errors=0, **files):
     """Write the files (tables or text) as NAME.csv, and run them as the source "site"."""
     folder.mkdir(exist_ok=True)
     for name, content in files.items():
@@ -34,7 +34,7 @@ def run(folder, keys="", top="", report=False, **files):
         (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     (folder / "campaign.toml").write_text(f'{top}\n[[noise]]\nid = "site"\nfiles = "*.csv"\n{keys}\n')
     status = radiostats.run(folder, folder / "out", report=report)
-    assert not status.errors
+    assert len(status.errors) == errors, status.errors
     return radiostats.open(folder / "out")
 
 

@@ -101,6 +101,23 @@ def test_conflicts_and_uncalibrated_codes_are_rejected(tmp_path):
     assert found.table("sources").records[0] == 11
 
 
+def test_a_stray_date_is_a_period_of_its_own(tmp_path):
+    levels = run(tmp_path, a=STEADY + "1999-12-31 23:00,1,2,3\n").table("noise_levels")
+    highest = levels.query("frequency_hz == 1e6").groupby("period").max_db.max().to_dict()
+    assert highest == dict.fromkeys(["all", "2024", "2024-07", "Jul", "summer"], 100) | dict.fromkeys(
+        ["1999", "1999-12", "Dec"], 1
+    )
+
+
+def test_frequencies_that_never_recur_are_rejected(tmp_path):
+    time = pd.date_range("2024-07-01", periods=20_000, freq="2min")
+    found = run(
+        tmp_path, errors=1, a=pd.DataFrame({"time": time, "frequency": np.arange(20_000), "level": -5})
+    )
+    assert found.table("sources").status[0] == "dead"
+    assert found.table("rejected").reason.str.contains("hardly ever recur").sum() == 20_000
+
+
 def test_stamps_that_change_within_a_sweep(tmp_path):
     stamps = pd.date_range("2024-07-01", periods=12, freq="5min")
     lines = [

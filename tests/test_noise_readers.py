@@ -92,6 +92,7 @@ def test_damaged_lines_are_listed_and_shift_no_bin(path):
         ("time,555 Hz,1.11 kHz,temperature\n2024-07-01 12:00,-1.5,-2,21\n", {}),
         ("time,f_555,f_1110\n2024-07-01 12:00,-1.5,-2\n", {}),
         ("time;0,555 kHz (dBm);1,11 kHz (dBm)\n2024-07-01 12:00;-1,5;-2\n", {}),
+        ("time;0.555 kHz;1.110 kHz\n2024-07-01 12:00;-1,5;-2\n", {}),
         ("time,0.555,1.11\n2024-07-01 12:00,-1.5,-2\n", {"units": {"frequency": "kHz"}}),
         ("time,555 Hz,1.11\n2024-07-01 12:00,-1.5,-2\n", {"units": {"frequency": "kHz"}}),
     ],
@@ -105,6 +106,8 @@ def test_long_and_wide_tables(path, text, options):
     [
         ("2024-07-01 12:00,-1.5,-2\n" * 3, "no column of level"),
         ("time,level\n" + "2024-07-01 12:00,-1.5\n" * 3, "no column of frequency"),
+        ("time;555;1,110\n2024-07-01 12:00;-1.5;-2\n", "decimals or thousands"),
+        ("time;555;1.110\n2024-07-01 12:00;-1,5;-2\n", "decimals or thousands"),
         ("time,1000 Hz,1 kHz\n2024-07-01 12:00,-1.5,-2\n", "not one frequency each"),
         ("time,frequency,level (mV)\n2024-07-01 12:00,555,2\n", "no unit of level"),
     ],
@@ -112,6 +115,17 @@ def test_long_and_wide_tables(path, text, options):
 def test_a_table_whose_meaning_is_open_is_refused(path, text, message):
     with pytest.raises(UnreadableError, match=message):
         read(path, text)
+
+
+@pytest.mark.parametrize("heading", ["88,000,500", "88.000.500", "88.0005 MHz", "8.80005e7"])
+def test_large_frequencies_as_headings(path, heading):
+    assert read(path, f"time;{heading}\n2024-07-01 12:00;-1.5\n")[1] == [("12:00:00", 88_000_500, -1.5)]
+
+
+def test_a_heading_that_is_nearly_a_frequency_is_named(path):
+    layout, records, _ = read(path, "time,555,about 1110\n2024-07-01 12:00,-1.5,-2\n")
+    assert records == [("12:00:00", 555, -1.5)]
+    assert '"about 1110" hold numbers too' in layout.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["nhkfm3.csv", "test_validation.csv"])

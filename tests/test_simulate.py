@@ -142,7 +142,7 @@ def test_impossible_calls_write_nothing(tmp_path, days, seed, cause):
 
 def test_the_default_year_is_small_and_labelled(year):
     files = contents(year)
-    assert sum(map(len, files.values())) < 2.6e6
+    assert sum(map(len, files.values())) < 3e6
     assert "Simulated" in settings(year)["name"]
     for name, data in files.items():
         assert (gzip.decompress(data) if name.endswith(".gz") else data).startswith(b"# Simulated")

@@ -227,6 +227,8 @@ def map_columns(sample: Sample) -> ColumnMap:
     ids = _id_columns(sample, time)
     if "frequency" in schema.columns and (spectrum := wide_spectrum(sample, given)):
         levels = [(sample.headings[column].text, {"level": column}) for column in spectrum.columns]
-        return ColumnMap(time, levels, ids, None, [], spectrum)
+        unread = [at for at in sample.free if re.search(r"\d", sample.headings[at].text)]
+        unread = [] if "level" in given else list(filter(sample.holds_numbers, unread))
+        return ColumnMap(time, levels, ids, None, unread, spectrum)
     values = _value_columns(sample, given)
     return ColumnMap(time, values, ids, profile[0] if profile else None, _left_out(sample, values))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from radiostats.arrays import FloatArray
+from radiostats.arrays import BoolArray, FloatArray
 from radiostats.errors import UnreadableError
 from radiostats.readers.batch import Batch
 from radiostats.readers.numbers import decimal_mark, parse_numbers
@@ -43,6 +43,20 @@ def _hz(unit: str) -> float:
     return float(convert(np.ones(1), find_unit(unit, "frequency") or "Hz", "frequency")[0])
 
 
+def _numbers(texts: list[str], mark_of_levels: str) -> tuple[FloatArray, BoolArray]:
+    """The headings may have another decimal mark than the levels, but then must show it."""
+    mark = decimal_mark(texts)
+    if mark and any(text.count(mark) > 1 for text in texts):  # it parts the thousands
+        return parse_numbers(pa.array(texts), "," if mark == "." else ".")
+    if mark not in (None, mark_of_levels) and all(
+        re.fullmatch(r"\d+|[1-9]\d{0,2}[.,]\d{3}", t) for t in texts
+    ):
+        raise UnreadableError(
+            f'the "{mark}" in its frequencies could mark decimals or thousands. Write them in Hz, without it.'
+        )
+    return parse_numbers(pa.array(texts), mark)
+
+
 def wide_spectrum(sample: Sample, given: dict[str, list[int]]) -> Spectrum | None:
     """The columns that are headed by a frequency, unless the table has a column of frequencies."""
     options = sample.options
@@ -58,11 +72,10 @@ def wide_spectrum(sample: Sample, given: dict[str, list[int]]) -> Spectrum | Non
         # "column 2" and "ch2" number their columns.
         and (match["unit"] or re.match(r"\d|(f|freq|frequency|x)[\W_]*\d", match[0]))
     }
-    if not found:
+    if not found or len(found) < len(given.get("level", ())):
         return None
-    texts = [match["number"] for match in found.values()]
     cells = [cell for column in list(found)[:20] for cell in sample.cells(column)[:20]]
-    numbers, bad = parse_numbers(pa.array(texts), decimal_mark([*texts, *cells]))
+    numbers, bad = _numbers([match["number"] for match in found.values()], decimal_mark(cells) or ".")
     usual = options.units.get("frequency", "Hz")
     units = (match["unit"] or sample.headings[at].unit("frequency") or usual for at, match in found.items())
     frequency = numbers * [_hz(unit) / _hz(usual) for unit in units]

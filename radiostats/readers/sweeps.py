@@ -127,8 +127,8 @@ class _Reader:
             last_is_bin = fields.counts[-1] - _LEADING == bins[-1]
             if unread[-1] or (last_is_bin and (self.repeats or bad[-1] or lines.cut_short(self.separator))):
                 faults.insert(0, Fault(row == row[-1], CUT_SHORT, benign=True))
-        values = {"frequency": np.where(unread, 0, low)[row] + np.where(unread, 0, step)[row] * place}
-        values["level"] = finite(level)
+        low, step = np.where(unread, 0.0, low), np.where(unread, 0.0, step)
+        values = {"frequency": low[row] + step[row] * place, "level": finite(level)}
         zones = bool(zoned.any()) and zoned[row]
         return Batch(fields.line[row], time[row], values, zoned=zones, faults=faults, text=lines.text)
 

@@ -130,7 +130,7 @@ class Table:
         _describe_time(layout, [headings[column] for column in columns.time], options)
         if columns.left_out:
             listing = ", ".join(f'"{headings[column].text}"' for column in columns.left_out[:10])
-            cure = options.cure(f'columns = {{ {options.schema.sole_value} = ["..."] }}')
+            cure = options.cure(f'columns = {{ {options.schema.required[0][0]} = ["..."] }}')
             layout.warnings.append(f"its columns {listing} hold numbers too, and are not read. {cure}")
         facts = {fact: column for column in sample.free if (fact := fact_of(headings[column]))}
         numeric = [column for _, values in columns.values[:20] for column in values.values()]

@@ -65,7 +65,7 @@ class _Survey:
 
     @property
     def x(self) -> AnyArray:
-        return np.array(self.frequencies) / self.prefix[1]
+        return np.asarray(np.array(self.frequencies) / self.prefix[1])
 
     def name_of(self, frequency: float) -> str:
         return f"{frequency / self.prefix[1]:.9g} {self.prefix[0]}"

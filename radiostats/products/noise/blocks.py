@@ -11,7 +11,7 @@ from radiostats.products.base import Section
 from radiostats.products.noise.summary import CELLS
 
 _BLOCK_ENTRIES = 20_000_000
-_BLOCK_FREQUENCIES = 500
+_BLOCK_FREQUENCIES = 200
 
 
 @dataclass(frozen=True)

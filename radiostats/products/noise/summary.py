@@ -14,6 +14,8 @@ from radiostats.stats.timeline import holds, without
 CELLS = 48  # the hours of working days, then those of holidays
 _LIMIT_DB = 300
 _LEVEL_BITS = 16
+_MOST_FREQUENCY_HOURS = 10_000_000  # four times what a section of true sweeps can have
+_SCATTERED = "the frequencies hardly ever recur; round them to the survey's bins"
 _IMPOSSIBLE = f"the level is outside ±{_LIMIT_DB} dB; converter codes need calibration"
 
 
@@ -35,7 +37,7 @@ def sweep_times(month: Month[NoiseSource]) -> IntArray:
     if not len(frequency):
         return month.time[:0]
     distinct, counts = np.unique(frequency[:200_000], return_counts=True)
-    return month.time[month.own][frequency == distinct[np.argmax(counts)]]
+    return month.time[month.own].compress(frequency == distinct[np.argmax(counts)])
 
 
 def _levels(month: Month[NoiseSource]) -> AnyArray:
@@ -92,6 +94,9 @@ def summarise(month: Month[NoiseSource]) -> Summary:
     edges = clock_hours(month.month, month.setting.zone)[0]
     per_hour = np.diff(np.searchsorted(time[rows], edges))
     hours, per_hour = edges[:-1][per_hour > 0], per_hour[per_hour > 0]
+    if len(frequency) * len(hours) > _MOST_FREQUENCY_HOURS:
+        month.reject(~impossible, _SCATTERED)
+        return {}
     cells, cell = np.unique(_cells(hours, month), return_inverse=True)
     by_hour = bins * len(hours) + np.repeat(np.arange(len(hours)), per_hour)
     return {

@@ -69,30 +69,36 @@ class Tables:
     steps: IntArray  # the edges of the waterfall's
 
     @cached_property
+    def _used(self) -> IntArray:
+        """The periods with sweeps. One stray date makes hundreds of others."""
+        return np.flatnonzero(self.periods.members[:, self.months - self.periods.months[0]].any(axis=1))
+
+    @cached_property
     def _groups(self) -> dict[tuple[int, ...], list[int]]:
         """The periods that consist of the same months with sweeps, by those. The whole record comes first."""
         groups: dict[tuple[int, ...], list[int]] = {}
-        for period, member in enumerate(self.periods.members[:, self.months - self.periods.months[0]]):
+        members = self.periods.members[self._used][:, self.months - self.periods.months[0]]
+        for period, member in enumerate(members):
             groups.setdefault(tuple(np.flatnonzero(member).tolist()), []).append(period)
         return groups
 
     def _by_period(self, levels: FloatArray, counts: FloatArray) -> FloatArray:
         """One frequency's figures by period, time of day and day type."""
-        found = np.full((len(self.periods.names), 25, 3, _QUANTILES + len(_DECILES)), np.nan)
+        by_hour = self.periods.by_time_of_day[self._used]
+        found = np.full((len(self._used), 25, 3, _QUANTILES + len(_DECILES)), np.nan)
         for months, periods in self._groups.items():
-            if months:
-                total = sum((counts[month] for month in months[1:]), counts[months[0]])
-                split = _by_day_type(total, bool(self.periods.by_time_of_day[periods].any()))
-                figures = _figures(levels, split.reshape(-1, len(levels)))
-                found[periods, : len(split)] = figures.reshape(len(split), 3, -1)
-        found[~self.periods.by_time_of_day, 1:] = np.nan
+            total = sum((counts[month] for month in months[1:]), counts[months[0]])
+            split = _by_day_type(total, bool(by_hour[periods].any()))
+            figures = _figures(levels, split.reshape(-1, len(levels)))
+            found[periods, : len(split)] = figures.reshape(len(split), 3, -1)
+        found[~by_hour, 1:] = np.nan
         return found
 
     def _keys(self, frequency: FloatArray, index: list[IntArray]) -> Columns:
         """`index` has each row's frequency and day type, and between them any period and time of day."""
         keys: Columns = {"frequency_hz": frequency[index[0]], "day_type": Labels(index[-1], DAY_TYPES)}
         if len(index) > 2:
-            keys["period"] = Labels(index[1], self.periods.names)
+            keys["period"] = Labels(self._used[index[1]], self.periods.names)
             keys["time_of_day"] = Labels(index[2], _TIMES_OF_DAY)
         return keys | {"unit": self.scale.unit}
 
