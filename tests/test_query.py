@@ -94,7 +94,8 @@ def test_repeats_are_settled_alike_in_sql_and_pandas(out, source):
 
 
 def test_the_views_have_the_sources_and_counts_of_the_tables(out, sample_results):
-    views = " UNION ALL ".join(f"SELECT source FROM {noun}_records" for noun in ("link", "gauge", "sounding"))
+    nouns = "link", "gauge", "noise", "sounding"
+    views = " UNION ALL ".join(f"SELECT source FROM {noun}_records" for noun in nouns)
     for results in map(radiostats.open, (out, sample_results)):
         counts = results.sql(f"SELECT source, count(*) FROM ({views}) GROUP BY 1")
         assert dict(counts.values) == dict(results.table("sources")[["source", "records"]].values)
