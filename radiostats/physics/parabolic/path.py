@@ -1,0 +1,131 @@
+"""What is to be solved: the radio, the air and the ground."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf, log, pi, radians, sin
+from typing import Literal
+
+import numpy as np
+
+from radiostats.arrays import AnyArray, FloatArray
+from radiostats.errors import RadiostatsError
+from radiostats.physics.refractivity import EARTH_CURVATURE_N_PER_KM
+
+Ground = Literal["conductor", "land", "sea"]
+Propagator = Literal["narrow", "wide"]
+Transfer = Literal["usual", "corrected"]
+
+LIGHT_M_PER_NS = 0.299792458
+STANDARD_M_PER_M = EARTH_CURVATURE_N_PER_KM * 3 / 4 / 1000  # k = 4/3
+STEEPEST_DEG = 30.0
+_LIMITS = {
+    "frequency_ghz": (0.1, 100),
+    "tx_height_m": (0.1, 10_000),
+    "range_km": (0.1, 1000),
+    "elevation_deg": (-STEEPEST_DEG, STEEPEST_DEG),
+}
+_LOSS_PER_S_PER_M_AT_1_GHZ = 17.975  # 1 / (2π ε0 · 1 GHz)
+
+
+def require(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise RadiostatsError(f"{name} is {value:g}. The solver takes {low:g} to {high:g}.")
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Modified refractivity at strictly rising heights."""
+
+    height_m: FloatArray
+    m_units: FloatArray
+
+    def at(self, height_m: FloatArray) -> FloatArray:
+        """Linear between the levels, and with the standard gradient above and below them."""
+        beyond = height_m - np.clip(height_m, self.height_m[0], self.height_m[-1])
+        return np.asarray(np.interp(height_m, self.height_m, self.m_units) + STANDARD_M_PER_M * beyond)
+
+
+@dataclass(frozen=True)
+class Air:
+    """Profiles at rising ranges. M is linear in range between them, and constant beyond."""
+
+    profiles: Sequence[Profile]
+    range_km: Sequence[float] = (0.0,)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """The ground's height at strictly rising ranges from 0, with straight lines between."""
+
+    range_km: FloatArray
+    height_m: FloatArray
+
+    def at(self, range_km: AnyArray) -> FloatArray:
+        return np.asarray(np.interp(range_km, self.range_km, self.height_m))
+
+    @property
+    def steepest_deg(self) -> float:
+        return float(np.degrees(np.arctan2(abs(np.diff(self.height_m)), 1000 * np.diff(self.range_km)).max()))
+
+    def extremes(self, range_km: float) -> tuple[float, float]:
+        heights = self.at(np.minimum(np.append(self.range_km, range_km), range_km))
+        return float(heights.min()), float(heights.max())
+
+
+FLAT = Terrain(np.zeros(1), np.zeros(1))
+
+
+@dataclass(frozen=True)
+class Path:
+    frequency_ghz: float
+    tx_height_m: float
+    range_km: float
+    ground: Ground = "land"
+    vertical: bool = False
+    beam_width_deg: float = inf  # between the half-power points; infinite for an antenna without a pattern
+    elevation_deg: float = 0.0
+    terrain: Terrain = FLAT
+    propagator: Propagator = "wide"
+    transfer: Transfer = "usual"
+
+    def __post_init__(self) -> None:
+        for name, limits in _LIMITS.items():
+            require(name, getattr(self, name), *limits)
+        if self.beam_width_deg != inf:
+            require("beam_width_deg", self.beam_width_deg, 0.05, 90)
+
+    @property
+    def wavelength_m(self) -> float:
+        return LIGHT_M_PER_NS / self.frequency_ghz
+
+    @property
+    def wavenumber(self) -> float:
+        return 2 * pi / self.wavelength_m
+
+    @property
+    def impedance(self) -> complex | None:
+        """The α of Leontovich's condition ``u' + αu = 0`` at the ground, per m; none for a conductor."""
+        if self.ground == "conductor":
+            return None
+        relative = permittivity(self.ground, self.frequency_ghz)
+        return complex(1j * self.wavenumber * (relative - 1) ** 0.5 / (relative if self.vertical else 1))
+
+    def pattern(self, sine: AnyArray) -> AnyArray:
+        """The Gaussian beam's amplitude, by the sine of the angle above the horizontal."""
+        if self.beam_width_deg == inf:
+            return np.ones_like(sine)
+        off_axis = (sine - sin(radians(self.elevation_deg))) / sin(radians(self.beam_width_deg / 2))
+        return np.asarray(np.exp(-log(2) / 2 * off_axis**2))
+
+
+def permittivity(ground: Literal["land", "sea"], frequency_ghz: float) -> complex:
+    """Relative permittivity, with the losses as a positive imaginary part.
+
+    Land is medium dry ground, ``15 f^-0.1`` and ``0.035 f^1.63`` S/m from 1 to 10 GHz (ITU-R P.2040), and
+    keeps its end values outside. Sea is water near 20 °C: one Debye relaxation and 4.8 S/m.
+    """
+    if ground == "land":
+        f = min(max(frequency_ghz, 1), 10)
+        return complex(15 * f**-0.1, _LOSS_PER_S_PER_M_AT_1_GHZ * 0.035 * f**0.63)
+    relaxing = (72 - 4.9) / (1 - 1j * frequency_ghz / 17.5)
+    return 4.9 + relaxing + 1j * _LOSS_PER_S_PER_M_AT_1_GHZ * 4.8 / frequency_ghz
