@@ -8,7 +8,9 @@ import platform
 from multiprocessing import get_context
 from pathlib import Path
 
+import noise
 import overheads
+import parabolic
 import reader_rates
 import throughput
 from measure import HERE
@@ -19,10 +21,12 @@ BENCHMARKS = {
         throughput.rivals,
         throughput.one_file,
         throughput.scale,
+        noise.survey,
         overheads.nightly,
         overheads.field,
         overheads.start_up,
         reader_rates.readers,
+        parabolic.parabolic,
     )
 }
 

@@ -27,6 +27,7 @@ __all__ = ["attenuation_tables", "gradient_tables", "rain_tables"]
 Tables = dict[str, pd.DataFrame]
 _Seasons = Mapping[str, Sequence[str]]
 _FILE_KEYS = {"id", "files", "format", "time_format", "encoding", "columns", "gauge", "silent_after_h"}
+_FILE_KEYS |= {"sounding", "tx_height_m", "rx_height_m", "ground"}
 
 
 def attenuation_tables(

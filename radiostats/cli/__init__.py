@@ -8,6 +8,7 @@ import typer
 
 from radiostats import __version__
 from radiostats.cli.calc import calc
+from radiostats.cli.propagate import propagate
 from radiostats.cli.query import query
 from radiostats.cli.run import run, serve
 from radiostats.cli.simulate import simulate
@@ -18,7 +19,7 @@ from radiostats.errors import RadiostatsError
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (init, check, run, query, serve, simulate):
+for command in (init, check, run, query, serve, simulate, propagate):
     app.command()(command)
 app.add_typer(calc, name="calc")
 

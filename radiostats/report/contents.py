@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from radiostats.report import (
+    clear_air,
     clear_sky,
     coverage,
     ducts,
@@ -28,6 +29,7 @@ _OF_SOURCE: dict[str, tuple[Callable[[Subject], Iterable[Block]], ...]] = {
         links.blocks,
         years.link_blocks,
         predictions.blocks,
+        clear_air.blocks,
         slopes.blocks,
         clear_sky.blocks,
         events.blocks,

@@ -19,7 +19,7 @@ from radiostats.store.chunks import ChunkGrid
 
 _BATCH_ROWS = 1 << 18
 _SAMPLE_ROWS = 8192
-_UDUNITS_DECIBEL = "0.1 lg(re 1)"  # CF takes its units from UDUNITS, which has no "dB"
+UDUNITS_DECIBEL = "0.1 lg(re 1)"  # CF takes its units from UDUNITS, which has no "dB"
 # CF-1.8 has no 64-bit integers.
 _FILL: dict[str, np.generic] = {
     "float": np.float64(np.nan),
@@ -134,7 +134,7 @@ def _grid(table: _Table, sample: list[pa.RecordBatch], positions: Positions) -> 
 def _described(column: TableColumn) -> dict[str, Any]:
     known = {"long_name": column.description, "units": column.unit, "standard_name": column.standard_name}
     if column.unit == "dB":
-        known |= {"long_name": f"{column.description} (dB)", "units": _UDUNITS_DECIBEL}
+        known |= {"long_name": f"{column.description} (dB)", "units": UDUNITS_DECIBEL}
     return {key: value for key, value in known.items() if value}
 
 

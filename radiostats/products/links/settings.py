@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from radiostats.errors import suggest
+from radiostats.physics.parabolic.path import Ground
 from radiostats.products.links.reflectors import OnTheWay, Reflector
 from radiostats.settings import Curve, Interval, Positive, Source
 from radiostats.units import polarization
 
 _REFERENCES = ("monthly_median", "rolling_median")
 Level = Annotated[float, Field(ge=-200, le=100)]
+AntennaHeight = Annotated[float, Field(ge=0.1, le=10_000)]
 
 
 def _polarization(text: str) -> str:
@@ -39,7 +41,12 @@ class LinkSource(Source):
     frequency_ghz: Annotated[float, Field(gt=0, le=1000)] | None = None
     length_km: Positive | None = None
     polarization: Annotated[str, AfterValidator(_polarization)] | None = None
+    elevation_deg: Annotated[float, Field(gt=0, le=90)] | None = None
     gauge: str | None = None
+    sounding: str | None = None
+    tx_height_m: AntennaHeight | None = None
+    rx_height_m: AntennaHeight | None = None
+    ground: Ground = "land"
     reference: Annotated[Literal["monthly_median", "rolling_median"] | Level, BeforeValidator(_reference)] = (
         "monthly_median"
     )
@@ -81,6 +88,12 @@ class LinkSource(Source):
             )
         return self
 
+    @model_validator(mode="after")
+    def _check_sounding(self) -> Self:
+        if self.sounding is not None and None in (self.tx_height_m, self.rx_height_m):
+            raise ValueError("sounding needs both tx_height_m and rx_height_m, in m above the ground")
+        return self
+
     def own_read_options(self) -> dict[str, Any]:
         return {
             "reading_interval_s": self.interval_s or 1.0,
@@ -90,4 +103,5 @@ class LinkSource(Source):
         }
 
     def references(self) -> dict[str, tuple[str, str]]:
-        return {"gauge": ("gauges", self.gauge)} if self.gauge else {}
+        named = {"gauge": ("gauges", self.gauge), "sounding": ("soundings", self.sounding)}
+        return {key: (kind, name) for key, (kind, name) in named.items() if name}

@@ -56,7 +56,7 @@ class Soundings(Product[SoundingSource]):
 
     def summarise(self, month: Month[SoundingSource]) -> Summary:
         """Each sounding's time and doubts, each resolved layer's gradient, and the valid time."""
-        profiles, (start, end) = _profiles(month), month.bounds
+        profiles, (start, end) = month_profiles(month), month.bounds
         # A sounding stamped at its end, early in the month, belongs to the month before.
         skipped = np.searchsorted(profiles.time, start)
         time = profiles.time[skipped:]
@@ -113,7 +113,7 @@ class Soundings(Product[SoundingSource]):
         return outcome
 
 
-def _profiles(month: Month[SoundingSource]) -> Profiles:
+def month_profiles(month: Month[SoundingSource]) -> Profiles:
     """The profiles that start or are stamped in the month, with their faulty levels rejected."""
     source, (start, end), starts = month.setting.source, month.bounds, month.starts
     rows = np.flatnonzero((month.time >= start) & (starts < end) & ~month.setting.excluded.contain(starts))

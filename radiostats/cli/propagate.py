@@ -1,0 +1,118 @@
+"""The ``propagate`` command."""
+
+import warnings
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from radiostats.cli.terminal import show
+from radiostats.errors import RadiostatsError
+
+_LEAST_HEIGHT_M = 300.0
+
+
+class Ground(StrEnum):
+    CONDUCTOR = "conductor"
+    LAND = "land"
+    SEA = "sea"
+
+
+class Propagator(StrEnum):
+    NARROW = "narrow"
+    WIDE = "wide"
+
+
+class Transfer(StrEnum):
+    USUAL = "usual"
+    CORRECTED = "corrected"
+
+
+def _picture_path(out: Path, inputs: list[Path]) -> Path:
+    if out.is_dir() or out.suffix.lower() == ".png":
+        raise RadiostatsError(f"--out {out} cannot be the NetCDF file. Give a name such as coverage.nc.")
+    picture = out.with_suffix(".png")
+    for target in (out, picture):
+        if target.exists() and any(map(target.samefile, inputs)):
+            raise RadiostatsError(f"{target} is an input, and would be overwritten. Give another --out.")
+    return picture
+
+
+def _is_vertical(text: str) -> bool:
+    from radiostats.units import polarization
+
+    if (letter := polarization(text)) not in ("H", "V"):
+        raise RadiostatsError(f'--polarization "{text}" cannot be solved. Give horizontal or vertical.')
+    return letter == "V"
+
+
+def propagate(
+    profile: Annotated[
+        Path,
+        typer.Argument(
+            exists=True, help="A sounding file, a CSV of height_m,m_units, or a run's output folder."
+        ),
+    ],
+    frequency_ghz: Annotated[float, Option(metavar="F", help="From 0.1 to 100.")],
+    tx_height_m: Annotated[float, Option(metavar="H", help="The antenna's height above the ground.")],
+    range_km: Annotated[float, Option(metavar="R", help="Length of the path.")],
+    out: Annotated[Path, Option(metavar="FILE.nc", help="The picture goes beside it, as FILE.png.")],
+    ground: Annotated[Ground, Option(help="What reflects.")] = Ground.LAND,
+    polarization: Annotated[str, Option(metavar="horizontal|vertical")] = "horizontal",
+    beam_width_deg: Annotated[float, Option(help="Between the half-power points.")] = 3.0,
+    elevation_deg: Annotated[float, Option(help="Of the beam's axis.")] = 0.0,
+    source: Annotated[str | None, Option(help="The campaign's sounding source, or a file's station.")] = None,
+    time: Annotated[
+        str | None, Option(help='Takes the nearest sounding. In UTC: "2024-07-01 12:00".')
+    ] = None,
+    terrain: Annotated[
+        Path | None, Option(exists=True, dir_okay=False, metavar="CSV", help="A CSV of range_km,height_m.")
+    ] = None,
+    max_height_m: Annotated[
+        float | None, Option(help="Top of the result. Default: 300, or twice the antenna or highest ground.")
+    ] = None,
+    max_angle_deg: Annotated[
+        float | None, Option(help="The steepest wave to carry. Default: from the beam and the terrain.")
+    ] = None,
+    propagator: Annotated[Propagator, Option(help="Narrow-angle or wide-angle.")] = Propagator.WIDE,
+    transfer: Annotated[Transfer, Option(help="Koledintseva's equation 4 or 5.")] = Transfer.USUAL,
+) -> None:
+    """Solve the parabolic equation through a profile, and write the coverage as NetCDF and as a picture."""
+    from radiostats.physics.parabolic import path as paths
+    from radiostats.physics.parabolic.solve import coverage
+    from radiostats.physics.validity import OutsideRangeWarning
+    from radiostats.propagation.columns import read_terrain
+    from radiostats.propagation.inputs import load_air
+
+    picture = _picture_path(out, [profile, *filter(None, [terrain])])
+    path = paths.Path(
+        frequency_ghz,
+        tx_height_m,
+        range_km,
+        ground.value,
+        _is_vertical(polarization),
+        beam_width_deg,
+        elevation_deg,
+        paths.FLAT if terrain is None else read_terrain(terrain, range_km),
+        propagator.value,
+        transfer.value,
+    )
+    if max_height_m is None:
+        max_height_m = max(_LEAST_HEIGHT_M, 2 * tx_height_m, 2 * path.terrain.extremes(range_km)[1])
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", OutsideRangeWarning)
+        air, origin = load_air(profile, source, time, tx_height_m)
+        found = coverage(path, air, max_height_m, max_angle_deg)
+    for doubt in doubts:
+        show(f"Warning: {doubt.message}", error=True)
+    from radiostats.propagation.outputs import write  # after the checks, as matplotlib is slow to import
+
+    write(out, picture, path, air, found, origin)
+    show(f"Profile: {origin}.")
+    if (top_m := min(own.height_m[-1] for own in air.profiles)) < max_height_m:
+        show(f"It ends at {top_m:g} m. Above that, the standard atmosphere's gradient is assumed.")
+    grid = found.grid
+    show(f"Grid: {grid.nodes:,} heights {grid.dz:.3g} m apart, {grid.steps:,} steps of {grid.dx:.3g} m.")
+    show(f"Wrote {out} and {picture}.")
