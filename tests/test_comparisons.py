@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import radiostats
+from radiostats import plots
+from radiostats.physics import maps
 from radiostats.pipeline import run_direct
 from radiostats.pipeline.job import prepare
 
@@ -265,3 +267,27 @@ def test_a_link_named_all_has_one_ranking(tmp_path):
     write(tmp_path, "all", [-50] * 20 + [-40] * 80)
     results, _ = run(tmp_path, source("gauges", "roof"), source("links", "all", LINK))
     assert results.table("model_ranking")["rank"].tolist() == [1, 2, 3]
+
+
+SLANT = (
+    'latitude = 51.5\nlongitude = -0.14\nfrequency_ghz = 14.25\npolarization = "H"\nelevation_deg = 31.077'
+)
+
+
+def test_an_earth_space_link_without_the_maps_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(maps, "available", lambda: False)
+    write(tmp_path, "hop", [-40, -41, -40])
+    assert "pip install 'radiostats[maps]'" in run(tmp_path, source("links", "hop", SLANT))[1]
+
+
+@pytest.mark.skipif(not maps.available(), reason="the optional extra maps (itur) is absent")
+def test_an_earth_space_link_beside_p618(tmp_path):
+    write(tmp_path, "hop", [-40] * 980 + [-44] * 20)
+    results, _ = run(tmp_path, source("links", "hop", SLANT))
+    row = results.table("slant_predictions").query("exceeded_percent == 1").iloc[0]
+    # ITU's validation example for London: 0.4953 dB at 1 %.
+    assert (row.predicted_db, row.measured_db) == pytest.approx((0.4953, 4), abs=0.002)
+    fades = results.table("slant_fade_durations").query("duration_s == 60").set_index("threshold_db")
+    assert (fades["count"][3], fades["count"][5], fades.predicted_count[5]) == (1, 0, 0)
+    assert 0 < fades.predicted_count[3] < 20
+    assert "slant_predictions" in plots.figures(results, "hop")

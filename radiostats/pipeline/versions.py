@@ -5,6 +5,8 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
+from radiostats.physics import maps
+
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -26,7 +28,11 @@ def reader_version() -> str:
 @cache
 def method_version() -> str:
     folders = ("physics", "stats", "products", "store", "pipeline")
-    return _digest("arrays.py", *(f"{folder}/**/*.py" for folder in folders)) + _schemas("tables")
+    return (
+        _digest("arrays.py", *(f"{folder}/**/*.py" for folder in folders))
+        + _schemas("tables")
+        + f"{maps.available():d}"
+    )
 
 
 @cache

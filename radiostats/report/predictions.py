@@ -112,7 +112,34 @@ def _ranking(rows: Rows) -> Table:
     return Table("model_ranking", "Ranking of the rain models", caption, columns)
 
 
+def _slant(subject: Subject, rows: Rows) -> Iterator[Block]:
+    marked = quantile_marks(
+        rows, subject.rows("coverage")["valid_s"][0] / subject.sample_s(rows["measured_db"])
+    )
+    lines = [
+        Line("Measured", rows["exceeded_percent"], rows["measured_db"], BLACK, "bold", marked),
+        Line("P.618", rows["exceeded_percent"], rows["predicted_db"], BLUE),
+    ]
+    caption = f"For the average year, from the {rows['r001_mm_per_h'][0]:.1f} mm/h of ITU's map at 0.01 %."
+    yield Figure(
+        "slant_predictions", "P.618 and measured attenuation", caption, TIME_EXCEEDED, ATTENUATION.axis, lines
+    )
+    fades = subject.rows("slant_fade_durations")
+    fades = fades.take(fades["predicted_count"] > 0)
+    columns = [
+        Column("Threshold (dB)", fades["threshold_db"], 0),
+        Column("Longer than (s)", fades["duration_s"], 0),
+        Column("Measured", fades["count"], 0),
+        Column("P.1623", fades["predicted_count"], 1),
+    ]
+    yield Table(
+        "slant_fade_durations", "Number of fades", "P.1623 shares out the measured faded time.", columns
+    )
+
+
 def blocks(subject: Subject) -> Iterator[Block]:
+    if len(slant := subject.rows("slant_predictions")):
+        yield from _slant(subject, slant)
     weather = subject.rows("attenuation_by_weather").where(period="all")
     if not len(weather):
         return

@@ -22,6 +22,7 @@ from radiostats.products.links.clear_sky import clear_sky
 from radiostats.products.links.fades import fade_tables
 from radiostats.products.links.health import CONSTANT_POWER, judge
 from radiostats.products.links.settings import LinkSource
+from radiostats.products.links.slant import slant
 from radiostats.products.links.slopes import SLOWEST, slope_table
 from radiostats.products.links.summary import summary_of
 from radiostats.products.year_spread import year_spread
@@ -113,5 +114,6 @@ class Links(Product[LinkSource]):
             outcome.tables["fade_slopes"] = slope_table(history)
         outcome.headline = headline(outcome.tables["attenuation_quantiles"], "attenuation_db", "dB")
         clear_sky(outcome, history)
+        slant(outcome, history, found)
         judge(outcome, history, found, valid)
         return outcome

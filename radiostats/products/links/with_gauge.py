@@ -116,7 +116,10 @@ class WithGauge(Relation):
         periods = common.periods(min(summaries), max(summaries))
         link, rain = (_curves(common, periods, name) for name in ("link", "rain"))
         outcome.tables["attenuation_by_weather"] = _by_weather(common, periods, int(link.levels[-1]))
-        predict(outcome, link, rain, (pair.own.interval, pair.other.interval or MINUTE), pair.own.metadata)
+        if pair.own.setting.source.elevation_deg is None:  # the models are for level paths
+            predict(
+                outcome, link, rain, (pair.own.interval, pair.other.interval or MINUTE), pair.own.metadata
+            )
         for columns in outcome.tables.values():
             columns["gauge"] = pair.other_name
         return outcome
