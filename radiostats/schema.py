@@ -15,6 +15,8 @@ class RecordColumn:
     limits: list[float]
     aliases: list[str]
     sentinels: list[float] = field(default_factory=list)
+    suspects: list[float] = field(default_factory=list)  # sentinels only where they stand `jump` apart
+    jump: float = 0
     standard_names: list[str] = field(default_factory=list)
     peak_at_least: float | None = None
     hundredths: bool = False

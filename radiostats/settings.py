@@ -36,6 +36,7 @@ class ReadOptions:
     records: str | None = None
     tip_mm: float | None = None
     plausible_sentinels: bool = True
+    stamp_is_set: bool = False
 
     @property
     def schema(self) -> RecordSchema:
@@ -165,6 +166,7 @@ class Source(Settings):
                 name: find_unit(unit, columns[name].quantity) or unit for name, unit in self.units.items()
             },
             missing=self.missing,
+            stamp_is_set=self.stamp is not None,
             **self.own_read_options(),
         )
 

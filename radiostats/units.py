@@ -17,6 +17,7 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "level": {
         "dBm": (1, 0, "db dbhz"),
         "dBW": (1, 30, ""),
+        "0.1 dBm": (0.1, 0, "0,1dbm 1/10dbm dbm/10 0.1db"),
         "dB loss": (-1, 0, ""),
         "mW": (1, 0, ""),
         "W": (1, 30, ""),

@@ -123,6 +123,13 @@ class CellReader:
         else:
             surplus = pc.match_substring_regex(column(len(shape.headings)), r"^\s*-?[0-9]")
             ragged = mask(surplus) | (counts <= (self.first_value or 0))
+            if shape.separator == "," and (longer := counts > len(shape.headings)).any():
+                # A decimal comma splits a value in two, and pushes the last cell past the headings.
+                longer &= mask(pc.match_substring_regex(column(len(shape.headings)), r"\S"))
+                values = [at for at, type_ in self.types.items() if type_ == pa.float64()]
+                for at in {*values} - {at - 1 for at in values}:
+                    pair = pc.binary_join_element_wise(column(at), column(at + 1), ",")
+                    ragged |= longer & mask(pc.match_substring_regex(pair, r"^\s*-?[0-9]+,[0-9]+$"))
         cure = "Check that every row has the header's columns."
         cure += ' For a tape log, set format = "tape".' if shape.separator == BLANKS else ""
         fault = Fault(ragged, "the row has too few or too many fields", cure=cure)

@@ -21,10 +21,11 @@ _OTHER_WORDS = frozenset(
         "temp temperature ptemp humidity rh pressure wind lat latitude lon longitude elevation height "
         "frequency freq length polarization polarisation tsl tx comment note notes error duration std type "
         "ind indicator potential virtual wet specific absolute vapor vapour saturation soil internal ice "
-        "depression spread surface packet"
+        "depression spread surface packet nominal threshold"
     )
 )
 _OTHER_NAMES = frozenset({"n", "no", "nr", "line", "long"})
+_FLAG_WORDS = frozenset({"flag", "flags", "qc", "quality", "status"})
 _EXTREMES = frozenset({"min", "max"})
 
 Found = dict[str, list[int]]  # the columns of each of our names
@@ -51,6 +52,19 @@ def _row_keys(sample: Sample, columns: list[int]) -> int:
     return len({tuple(row[column] for column in columns if column < len(row)) for row in sample.rows})
 
 
+def _check_labels(sample: Sample, columns: list[int]) -> None:
+    """Rows labelled "rsl" and "tsl" are two quantities of one link, and would pass for two links."""
+    aliases = [set(item.aliases[:6]) for item in sample.options.schema.columns.values()]
+    for column in columns:
+        labels = {"_".join(words_of(cell)) for cell in sample.cells(column)}
+        if any(labels & names for names in aliases):
+            name = sample.headings[column].text
+            raise UnreadableError(
+                f'its column "{name}" names quantities, not series. Export it with a column for each. '
+                + sample.options.cure(f'columns = {{ id = "{name}" }}, if they are series,')
+            )
+
+
 def _id_columns(sample: Sample, time: list[int]) -> list[int]:
     if given := sample.given("id"):
         return given
@@ -75,7 +89,8 @@ def _id_columns(sample: Sample, time: list[int]) -> list[int]:
     if not found and stamps_repeat and schema.sole_value:  # a label that tells rows of one time apart
         labels = (column for column in sample.free if not sample.holds_numbers(column))
         unique = [column for column in labels if _row_keys(sample, [*time, column]) == len(sample.rows)]
-        return sample.take(unique[:1])
+        found = sample.take(unique[:1])
+        _check_labels(sample, found)
     return found
 
 
@@ -151,6 +166,13 @@ def _companions(sample: Sample, found: Found, value: str, ours: str) -> list[int
     return matched
 
 
+def _without_totals(sample: Sample, columns: list[int]) -> list[int]:
+    """Beside "Rain", a "Rain total" is the same gauge's running sum."""
+    plain = [at for at in columns if not {"total", "sum"} & set(words_of(sample.headings[at].text))]
+    names = {sample.headings[at].name for at in plain}
+    return [at for at in columns if at in plain or sample.headings[at].name not in names]
+
+
 def _find_values(sample: Sample, given: Found) -> Found:
     schema, found = sample.options.schema, dict(given)
     # Exact names first, so that "dew point temperature" is never taken for a temperature.
@@ -159,7 +181,7 @@ def _find_values(sample: Sample, given: Found) -> Found:
             if ours in found:
                 continue
             if columns := sample.named(column.aliases) if exact else _by_word(sample, ours):
-                found[ours] = sample.take(columns)
+                found[ours] = _without_totals(sample, sample.take(columns))
     if (value := schema.sole_value) and value not in found and (columns := _unnamed_values(sample)):
         found[value] = columns
     for height in found.get("height", [])[:1]:
@@ -213,6 +235,7 @@ def _left_out(sample: Sample, values: list[Pair]) -> list[int]:
         and sample.holds_numbers(column)
         and (not known >= set(heading.words) if guessed else re.fullmatch(rf"{name}_?\d+", heading.name))
         and not fact_of(heading)
+        and _FLAG_WORDS.isdisjoint(heading.words)
     ]
 
 

@@ -17,6 +17,7 @@ from radiostats.readers.sniff import BLANKS, SEPARATORS, Shape, sniff, split
 from radiostats.readers.table import Table
 from radiostats.readers.text import CUT_SHORT, Text
 from radiostats.settings import ReadOptions
+from radiostats.units import find_unit
 
 _ISO_TYPES = (pa.timestamp("ms"), pa.timestamp("ms", "UTC"), pa.timestamp("ns"), pa.timestamp("ns", "UTC"))
 
@@ -48,6 +49,18 @@ def _title_zone(shape: Shape, options: ReadOptions) -> str | None:
     """The zone in a title line such as "Time zone: UTC+1". The source's own timezone outranks it."""
     lines = [line for line in shape.header_lines[:-1] if re.match(r"(?i)\W*(time[ _]?zone|zeitzone)", line)]
     return stated_zone(lines[0], False) if lines and not options.timezone_is_set else None
+
+
+def _title_units(shape: Shape, options: ReadOptions) -> dict[str, str]:
+    """The level's or the rain's unit in a title line such as "Units: inches"."""
+    if not (value := options.schema.sole_value):
+        return {}
+    titles = (
+        re.fullmatch(r"(?i)\W*(?:units?|einheit)\s*[:=]([^,;]*)[,;\s]*", line) for line in shape.header_lines
+    )
+    units = (find_unit(title[1], options.schema.columns[value].quantity) for title in titles if title)
+    unit = next(filter(None, units), None)
+    return {value: unit} if unit else {}
 
 
 def _check_header_stays(batch: Batch, shape: Shape, table: Table) -> None:
@@ -87,6 +100,7 @@ def read(text: Text, options: ReadOptions) -> Reading:
     layout = table.layout
     layout.details = SEPARATORS[shape.separator] + (", decimal commas" if table.decimal == "," else "")
     layout.zone = layout.zone or _title_zone(shape, options)
+    layout.units = _title_units(shape, options) | layout.units
     dialect.describe(table)
     reader = _cell_reader(shape, table)
     time_reader = replace(reader, types=dict.fromkeys(table.columns.time, pa.string()))

@@ -14,6 +14,22 @@ TIME_ALIASES = (
     "zeit", "zeitstempel", "uhrzeit", "czas", "data", "fecha", "epoch", "unix", "unixtime", "utc", "ts",
 )  # fmt: skip
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_LOSS_WORDS = frozenset(
+    {
+        "attenuation",
+        "atten",
+        "attn",
+        "att",
+        "loss",
+        "pathloss",
+        "trsl",
+        "fade",
+        "dampfung",
+        "daempfung",
+        "tlumienie",
+    }
+)
+_RATE_WORDS = re.compile(r"(rain|rainfall|precip|regen|niederschlags)?(rate|intensi\w*)|natezenie")
 _STATISTICS = {"tot", "total", "sum", "avg", "mean", "smp"}
 # Abbreviations are used loosely (CET for summer time too), so a source's own timezone outranks them.
 ZONE_HOURS = {
@@ -39,6 +55,20 @@ class Heading:
 
     def unit(self, quantity: str) -> str | None:
         return next((unit for text in self.units if (unit := find_unit(text, quantity))), None)
+
+    def implied_unit(self, quantity: str) -> str | None:
+        """The stated unit, but a loss counts downwards and a rate is per hour."""
+        if quantity == "level" and _LOSS_WORDS & {*self.words} and not self._names_level():
+            return "dB loss"
+        if quantity == "rain" and any(map(_RATE_WORDS.fullmatch, self.words)):
+            return self.unit(quantity) or "mm/h"
+        return self.unit(quantity)
+
+    def _names_level(self) -> bool:
+        """As "fade margin" and "RSL ATT-7" do."""
+        return bool({"margin", "rsl", "rx", "rssi"} & {*self.words}) and not {"attenuation", "loss"} & {
+            *self.words
+        }
 
     def has(self, alias: str) -> bool:
         return f"_{alias}_" in f"_{self.name}_"

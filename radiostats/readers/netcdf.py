@@ -108,7 +108,9 @@ def _times(variable: Any, raw: Any) -> IntArray:
         )
     elapsed = _floats(raw).clip(-1e30, 1e30) * ms
     if variable.dtype == np.float32 and ms > SECOND:  # too coarse for anything finer
-        elapsed = np.rint(elapsed / SECOND) * SECOND
+        minutes = np.rint(elapsed / MINUTE) * MINUTE
+        blurred = np.abs(elapsed - minutes) <= np.abs(elapsed) * 2.0**-24
+        elapsed = np.where(blurred, minutes, np.rint(elapsed / SECOND) * SECOND)
     return checked_ms(elapsed + start)
 
 
@@ -153,6 +155,7 @@ class _Grid:
     along: str  # the dimension of time, or the levels of a lone profile
     series: list[str]  # dimensions
     levels: list[str]
+    bounds: Any  # of each time's interval, where its start is to stand for the time
 
     def sizes(self, dimensions: list[str]) -> list[int]:
         return [len(self.dataset.dimensions[name]) for name in dimensions]
@@ -186,7 +189,8 @@ class _Grid:
                 tuple(slice(first, first + count) if d == along else slice(None) for d in variable.dimensions)
             ]
 
-        time = np.broadcast_to(_times(self.time, slab(self.time)).ravel(), count)
+        stamps = slab(self.time) if self.bounds is None else _floats(slab(self.bounds)).min(axis=1)
+        time = np.broadcast_to(_times(self.time, stamps).ravel(), count)
         values = {
             ours: _spread(_floats(slab(variable)), variable.dimensions, dimensions, shape)
             for ours, variable in self.variables.items()
@@ -196,6 +200,27 @@ class _Grid:
             Labels(np.repeat(np.arange(len(names)), len(step) // len(names)), names) if self.series else None
         )
         return Batch(step + first + 1, time[step], values, series, zoned=True)
+
+
+def _bounds(dataset: Any, time: Any, options: ReadOptions) -> Any:
+    """The time's CF bounds. A running count is read at its stamp, and the source's `stamp` outranks them."""
+    bounds = dataset.variables.get(_attribute(time, "bounds"))
+    if bounds is None or options.stamp_is_set or options.records == "counter":
+        return None
+    fits = bounds.dimensions[:1] == time.dimensions and bounds.shape[1:] == (2,)
+    return bounds if fits and _attribute(bounds, "units") in ("", _attribute(time, "units")) else None
+
+
+def _is_stamped_at_end(grid: _Grid, options: ReadOptions) -> bool:
+    if grid.bounds is not None or not (options.schema.sole_value or grid.levels):  # an ascent has no interval
+        return False
+    notes = [_attribute(grid.time, name) for name in ("long_name", "comment", "description")]
+    notes.append(_attribute(grid.dataset, "averaging_interval_comment"))  # ARM
+    said = set(re.findall(r"\b(?:start|begin|beginning|end|ending)\b", " ".join(notes).lower()))
+    if said:
+        return said <= {"end", "ending"}
+    rain = grid.variables.get("rain")
+    return rain is not None and rain.name == "rainfall_amount"  # as OpenSense has it
 
 
 def _grid(dataset: Any, options: ReadOptions) -> _Grid:
@@ -222,7 +247,9 @@ def _grid(dataset: Any, options: ReadOptions) -> _Grid:
     others.sort(key=lambda name: _LINK_DIMENSIONS.index(name) if name in _LINK_DIMENSIONS else 0)
     vertical = [variables[ours] for ours in ("height", "altitude", "pressure") if ours in variables]
     levels = [name for name in others if vertical and name in vertical[0].dimensions][-1:]
-    grid = _Grid(dataset, time, variables, along, [name for name in others if name not in levels], levels)
+    series = [name for name in others if name not in levels]
+    bounds = None if lone_profile else _bounds(dataset, time, options)
+    grid = _Grid(dataset, time, variables, along, series, levels, bounds)
     if not 0 < prod(grid.sizes(others)) <= limits.SERIES:
         raise UnreadableError(
             f"it has no series or levels, or over {limits.SERIES:,}, the limit. Split the file."
@@ -235,7 +262,9 @@ def _layout(grid: _Grid, names: list[str], options: ReadOptions) -> Layout:
     layout = Layout("netcdf", columns, zone="UTC", series=grid.metadata(names), named_series=True)
     for ours, variable in grid.variables.items():
         stated, quantity = _attribute(variable, "units"), options.schema.columns[ours].quantity
-        if unit := find_unit(stated, quantity):
+        if quantity == "level" and _heading(variable).implied_unit(quantity) == "dB loss":
+            layout.units[ours] = "dB loss"
+        elif unit := find_unit(stated, quantity):
             layout.units[ours] = unit
         elif stated and ours not in options.units:
             cure = options.cure(f'units = {{ {ours} = "..." }}')
@@ -245,11 +274,7 @@ def _layout(grid: _Grid, names: list[str], options: ReadOptions) -> Layout:
     rain = grid.variables.get("rain")
     if rain is not None and "rate" in rain.name:
         layout.units.setdefault("rain", "mm/h")
-    if rain is not None and rain.name == "rainfall_amount":  # OpenSense stamps the end of an interval
-        layout.stamp = "end"
-    bounds = grid.dataset.variables.get(_attribute(grid.time, "bounds"))
-    if bounds is not None and bounds.shape[1:] == (2,) and bounds.shape[0] and grid.time.ndim:
-        layout.stamp = "end" if np.all(bounds[0, 1] == grid.time[0]) else "start"
+    layout.stamp = "end" if _is_stamped_at_end(grid, options) else "start"
     return layout
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from radiostats.clock import DAY
 from radiostats.readers import limits
 from radiostats.readers.batch import BATCH_ROWS, Batch, Reading
 from radiostats.readers.headers import Heading, heading
@@ -31,6 +32,10 @@ def _open(path: Path) -> pq.ParquetFile:
 
 
 def _decoded(column: pa.Array) -> pa.Array:
+    if pa.types.is_duration(column.type):  # pandas' time of day; an impossible one becomes empty
+        ms = column.cast(pa.duration("ms"), safe=False).view(pa.int64())
+        within = pc.and_(pc.greater_equal(ms, 0), pc.less(ms, DAY))
+        return pc.if_else(within, ms, None).cast(pa.int32()).view(pa.time32("ms"))
     if not pa.types.is_dictionary(column.type):
         return column
     values = column.dictionary

@@ -43,6 +43,17 @@ def other_height_unit(batch: Batch, name: str) -> str | None:
     return "km" if 5 < scale < 10 else "ft" if 20_000 < scale < 31_000 else None
 
 
+def first_in_fractions(batch: Batch) -> int | None:
+    """The first row of the first sounding whose humidities all look like fractions."""
+    humidity = batch.values.get("humidity")
+    if humidity is None or not (humidity <= 1).any():
+        return None
+    starts = group_starts(batch.time)
+    levels = np.add.reduceat((humidity > 0).astype(np.int64), starts)
+    found = starts[(np.fmax.reduceat(humidity, starts) <= 1) & (levels >= 3)]
+    return int(found[0]) if len(found) else None
+
+
 def _spikes(height: FloatArray, sounding: IntArray, time: IntArray) -> BoolArray:
     """Lone false heights, under which the climb goes on. Left in, one would hide every level below it."""
     spike = np.zeros(len(height), bool)

@@ -20,10 +20,22 @@ def looks_like_counter(batch: Batch, records: str | None) -> bool:
     """Whether the rain hardly ever falls but to zero. Amounts then also stand still for most of the time."""
     rain = batch.values["rain"]
     wet = np.flatnonzero(rain > 0)
-    steps = np.diff(rain[wet[np.argsort(batch.series.codes[wet], kind="stable")] if batch.series else wet])
+    if batch.series:
+        wet = wet[np.argsort(batch.series.codes[wet], kind="stable")]
+    steps = np.diff(rain[wet])
+    if not batch.series or len(batch.series.names) == 1:  # a count that starts anew each day falls often
+        steps = steps[(np.diff(wet) == 1) | (records == "tips")]
     fewer, more = sorted((int((steps > 0).sum()), int((steps < 0).sum())))  # a file may run backwards
     still = 2 * (fewer + more) < len(steps)
     return more >= 5 * max(fewer, 1) and (still or records == "tips")
+
+
+def lacks_dry_rows(batch: Batch) -> bool:
+    """Whether rows come only when it rains: none is zero, and most steps are gaps."""
+    if len(batch) < 100 or not batch.values["rain"].min() > 0:
+        return False
+    steps = np.diff(np.unique(batch.time))
+    return bool(len(steps) and steps.mean() > 3 * np.quantile(steps, 0.02))
 
 
 def settle_rain(layout: Layout, options: ReadOptions, read_again: Callable[[], Iterator[Batch]]) -> None:

@@ -15,7 +15,7 @@ from radiostats.errors import UnreadableError
 from radiostats.readers import limits, profiles
 from radiostats.readers.batch import NO_TIME, Batch, Fault
 from radiostats.readers.formats import Opener
-from radiostats.readers.rain import looks_like_counter, settle_rain
+from radiostats.readers.rain import lacks_dry_rows, looks_like_counter, settle_rain
 from radiostats.readers.validation import check_column, unit_hint
 from radiostats.readers.zones import WallClock
 from radiostats.settings import ReadOptions
@@ -105,7 +105,7 @@ class Screen:
     def _valid(self, batch: Batch) -> Batch:
         faults, sentinels, values = [*batch.faults, *self._time_faults(batch)], [], {}
         for name, raw in (batch.values or {"rain": np.ones(len(batch))}).items():
-            values[name], found, bad = check_column(raw, name, self.unit(name), self.options)
+            values[name], found, bad = check_column(raw, name, self.unit(name), batch.series, self.options)
             sentinels += found
             faults += bad
         if self.options.tip_mm and self.layout.units.get("rain") == TIPS:
@@ -130,6 +130,12 @@ class Screen:
             self._warn(
                 f"its rain hardly ever falls back, like a running count, but is read as {records}. "
                 + self.options.cure('records = "counter"')
+            )
+        elif records in ("amounts", "rates") and lacks_dry_rows(batch):
+            self._warn(
+                "it has rows only while it rains, so dry time counts as missing and the percentages "
+                "are too high. "
+                'Add the dry rows, or, if each row is a tip or several, set records = "tips".'
             )
         several = batch.series is not None and len(batch.series.names) > 1
         previous = int(batch.time[0]) if self._previous is None or several else self._previous
@@ -172,6 +178,14 @@ class Screen:
                     + self.options.cure(f'units = {{ height = "{unit}" }} (or "m")')
                 )
 
+    def _watch_humidity(self, batch: Batch) -> Batch:
+        if "humidity" not in self.options.units and (row := profiles.first_in_fractions(batch)) is not None:
+            self._warn(
+                f"no humidity exceeds 1 % in the sounding at line {batch.line[row]}. If its unit changes "
+                "to a fraction there, split the file; if the sensor failed, add those times to exclude."
+            )
+        return batch
+
     def _in_utc(self) -> Iterator[Batch]:
         for batch in self._batches:
             if len(batch) and len(batch := self._valid(batch)):
@@ -191,7 +205,7 @@ class Screen:
             return
         if not first.profile and not profiles.is_ascent(first):
             self._judge_heights(first)
-            yield from chain([first], batches)
+            yield from map(self._watch_humidity, chain([first], batches))
             return
         held = [first]
         for batch in batches:
@@ -209,7 +223,7 @@ class Screen:
                 "number them in a column. " + self.options.cure('columns = { sounding = "..." }')
             )
         self._judge_heights(ascents := whole[~off_ascent])
-        yield ascents
+        yield self._watch_humidity(ascents)
 
     def records(self) -> Iterator[Batch]:
         return self._as_soundings(self._in_utc()) if self.options.schema.profile_aliases else self._in_utc()

@@ -108,6 +108,8 @@ def _blank_separated_names(line: str, width: int | None) -> list[str]:
             names[-1] += f" {word}"
         else:
             names.append(word)
+    if len(names) - 1 == width:  # the zone's cell is joined to its clock time
+        names = [name for name in names if name.lower() not in ("zone", "tz", "timezone")]
     spaced = re.split(r"\s{2,}", line.strip())
     return spaced if len(names) != width and len(spaced) == width else names
 

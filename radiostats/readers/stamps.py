@@ -23,7 +23,9 @@ ZONE_WORDS = "|".join(["z", "utc", "gmt", *ZONE_HOURS])
 # What may follow a clock time after a blank, in a pattern that Arrow takes too.
 CLOCK_SUFFIX = rf"(?i:am|pm|{ZONE_WORDS})|[+-][0-9]{{2}}:[0-9]{{2}}"
 _OFFSET = rf"(?P<zone>{ZONE_WORDS})?\s*(?:(?P<sign>[+-])(?P<oh>00?)(?::?(?P<om>00))?)?"
-_CLOCK = r"(?P<H>00?)[:.](?P<M>00?)(?:[:.](?P<S>00?)(?:[.,](?P<f>0+))?)?\s*(?P<p>[ap]\.?m\.?)?\s*" + _OFFSET
+_CLOCK = (
+    r"(?P<H>00?)[:.](?P<M>00?)(?:[:.](?P<S>00?)(?:[.,](?P<f>0+))?)?\s*(?P<p>[ap](?:\.?m\.?)?)?\s*" + _OFFSET
+)
 _COMPACT_CLOCK = r"(?P<H>00)(?P<M>00)(?:(?P<S>00)(?:\.(?P<f>0+))?)?" + _OFFSET
 _YEAR = r"(?:(?P<Y>0000)|(?P<y>00))"
 _DATES = (
@@ -38,6 +40,7 @@ _PATTERNS = [
     *(rf"(?:[a-z]{{3}},? )?{date}(?:,?[t_ ]\s*{_CLOCK})?" for date in _DATES),
     *(rf"{date}[t_ -]{_COMPACT_CLOCK}" for date in (_DATES[0], _DATES[-1])),
     rf"{_DATES[0]}[t ](?P<H>00?)",
+    rf"[a-z]{{3}} (?P<b>[a-z]{{3}}) +(?P<d>00?) {_CLOCK}\s*(?P<Y>0000)",  # as the date command writes it
     rf"{_DATES[-1]}(?P<H>00)(?:(?P<M>00)(?P<S>00)?)?",
 ]
 _DIRECTIVES = {

@@ -23,11 +23,12 @@ from radiostats.readers.numbers import decimal_mark, mask, parse_numbers, to_num
 from radiostats.readers.sample import Sample
 from radiostats.readers.spectra import NO_LEVEL, finite
 from radiostats.readers.stamps import StampStyle, checked_ms, from_calendar, from_numbers
-from radiostats.readers.time_columns import is_clock_suffix, is_day_fraction
+from radiostats.readers.time_columns import clock_digits, is_clock_suffix, is_day_fraction
 from radiostats.settings import ReadOptions
 from radiostats.units import find_unit, is_unit
 
 Cells = dict[int, pa.Array]
+_OTHER_RAIN_UNIT = re.compile(r"(?i)\bmm\s*/\s*(?!tip|int)[a-z]|\b(inch|inches|tenths|hundredths)\b")
 _TICKS_PER_MS = {"us": 1000, "ns": 1_000_000}
 
 
@@ -37,14 +38,12 @@ def _is_unit_or_scaled(text: str) -> bool:
 
 def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | None:
     quantity = options.schema.columns[ours].quantity
-    unit = heading.unit(quantity)
-    if quantity == "level" and (heading.has("attenuation") or heading.has("loss")):
-        return "dB loss"
-    if quantity == "rain" and unit is None and any(map(heading.has, ("rate", "rainrate", "intensity"))):
-        return "mm/h"
+    unit = heading.implied_unit(quantity)
     # Outside brackets, the last word of a link's or gauge's name may only happen to spell a unit.
     stated = heading.units if re.search(r"[(\[]", heading.text) or not options.schema.sole_value else ()
     foreign = [text for text in stated if text != " ".join(heading.words) and _is_unit_or_scaled(text)]
+    if quantity == "rain":
+        foreign += [text for text in stated if _OTHER_RAIN_UNIT.search(text)]
     if quantity == "noise level":  # a wide table's heading has the unit of its frequency
         foreign = [text for text in foreign if not find_unit(text, "frequency")]
     if unit is None and foreign and ours not in options.units and not options.calibration:
@@ -53,6 +52,16 @@ def _stated_unit(heading: Heading, ours: str, options: ReadOptions) -> str | Non
             + options.cure(f'columns = {{ {ours} = "..." }} or units')
         )
     return unit
+
+
+def _unit_in_cells(sample: Sample, ours: str) -> str | None:
+    """The unit in a column of its own."""
+    quantity = sample.options.schema.columns[ours].quantity
+    cells = {cell for column in sample.named(["unit", "units", "einheit"]) for cell in sample.cells(column)}
+    units = {unit for cell in cells if (unit := find_unit(cell, quantity))}
+    if len(units) > 1 and ours not in sample.options.units:
+        raise UnreadableError(f"its rows are in {' and '.join(sorted(units))}. Export it in one unit.")
+    return next(iter(units), None)
 
 
 def _describe_time(layout: Layout, headings: list[Heading], options: ReadOptions) -> None:
@@ -120,6 +129,12 @@ class Table:
                         f'its column "{series}" is in {unit}, and another in {layout.units[ours]}. '
                         + options.cure(f'columns = {{ {ours} = "..." }}')
                     )
+        if (
+            (value := options.schema.sole_value)
+            and value not in layout.units
+            and (unit := _unit_in_cells(sample, value))
+        ):
+            layout.units[value] = unit
         layout.units |= options.units
         if "frequency" in options.schema.columns:
             layout.records = layout.units.get("level")
@@ -179,7 +194,11 @@ class Table:
 
         decimal = self.decimal if ours else None
         cells = column.cast(pa.string())
-        values, bad = parse_numbers(cells, decimal, self.sample.options.missing, is_own_unit)
+        missing = self.sample.options.missing
+        values, bad = parse_numbers(cells, decimal, missing, is_own_unit)
+        if ours == "rain" and bad.any():  # a trace is too little to measure, and no gap
+            trace = bad & mask(pc.match_substring_regex(cells, r"(?i)^\s*(t|tr|trace)\s*$"))
+            values, bad = np.where(trace, 0, values), bad & ~trace
         if ours == "rain" and (values >= 1000).any():  # "1,016" among "0.2" is no sure thousand
             bad |= (values >= 1000) & mask(pc.match_substring_regex(cells, r"^\s*\d{1,3}[.,]\d{3}\s*$"))
         return values, bad
@@ -206,6 +225,9 @@ class Table:
             ), False
         suffixes = [at for at in columns[1:] if is_clock_suffix(self.sample, at)]
         clock = _joined([cells[at] for at in columns if at not in suffixes], ":")
+        if len(columns) - len(suffixes) == 1 and (digits := clock_digits(self.sample, columns[0])):
+            clock = pc.ascii_trim_whitespace(clock)
+            clock = pc.if_else(pc.ascii_is_decimal(clock), pc.ascii_lpad(clock, digits, "0"), clock)
         clock = pc.ascii_trim_whitespace(_joined([clock, *(cells[at] for at in suffixes)], " "))
         time, zoned = StampStyle().parse(pc.binary_join_element_wise("1970-01-01T", clock, ""))
         return time, zoned if zoned.any() else False

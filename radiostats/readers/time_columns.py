@@ -4,7 +4,7 @@ import re
 
 from radiostats.errors import UnreadableError
 from radiostats.readers.batch import NoRecordsError
-from radiostats.readers.headers import TIME_ALIASES
+from radiostats.readers.headers import TIME_ALIASES, stated_zone
 from radiostats.readers.sample import Sample
 
 _CALENDAR = (
@@ -22,9 +22,15 @@ def _rank(sample: Sample, column: int) -> int:
     return next((at for at, alias in enumerate(TIME_ALIASES) if heading.has(alias)), len(TIME_ALIASES))
 
 
+def _names_zone(sample: Sample, column: int) -> bool:
+    heading = sample.headings[column]
+    zoned = _rank(sample, column) < len(TIME_ALIASES) and stated_zone(heading.text, True) is not None
+    return zoned or heading.has("utc")
+
+
 def _best(sample: Sample, kind: str) -> list[int]:
     columns = (column for column in sample.free if sample.kinds[column] == kind)
-    return sorted(columns, key=lambda at: (not sample.headings[at].has("utc"), _rank(sample, at)))[:1]
+    return sorted(columns, key=lambda at: (not _names_zone(sample, at), _rank(sample, at)))[:1]
 
 
 def _fields(sample: Sample, names: tuple[tuple[str, ...], ...]) -> list[int]:
@@ -54,6 +60,17 @@ def is_day_fraction(sample: Sample, column: int) -> bool:
     return fractions and not all(map(str.isdigit, cells))
 
 
+def clock_digits(sample: Sample, column: int) -> int | None:
+    """4 for HHMM and 6 for HHMMSS, if that is plain, though a number loses its leading zeros."""
+    cells, name = sample.cells(column), sample.headings[column].name
+    if not cells or not all(re.fullmatch(r"[0-9]{1,6}", cell) for cell in cells):
+        return None
+    widths = set(map(len, cells))
+    if 6 in widths or name == "hhmmss":
+        return 6
+    return 4 if widths == {4} or name == "hhmm" else None
+
+
 def _clock(sample: Sample) -> list[int]:
     if found := _best(sample, "clock") or _fields(sample, _CALENDAR[3:]):
         return found
@@ -61,8 +78,7 @@ def _clock(sample: Sample) -> list[int]:
         cells = sample.cells(column)
         if sample.kinds[column] == "stamp" or not cells:
             break
-        padded = all(re.fullmatch(r"\d{4}|\d{6}", cell) for cell in cells)
-        if padded or is_day_fraction(sample, column) or sample.options.time_format:
+        if clock_digits(sample, column) or is_day_fraction(sample, column) or sample.options.time_format:
             return [column]
         raise UnreadableError(
             f'its times of day, such as "{cells[-1]}", are in no known form. {sample.options.cure(_CURE)}'
@@ -90,6 +106,7 @@ def _first_column(sample: Sample) -> list[int]:
         if sample.kinds[column] == "number"
         and (column == 0 or _rank(sample, column) < len(TIME_ALIASES))
         and not _counts_something_else(sample, column)
+        and not (dates and all(re.fullmatch(r"\d{1,6}", cell) for cell in sample.cells(column)))
     ]
     numbers.sort(key=lambda column: _rank(sample, column))
     return stamps or (dates if _best(sample, "clock") else []) or numbers[:1] or dates

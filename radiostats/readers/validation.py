@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from radiostats.arrays import BoolArray, FloatArray, along_curve
+from radiostats.arrays import BoolArray, FloatArray, Labels, along_curve
 from radiostats.readers.batch import Fault
+from radiostats.readers.suspects import disguised_sentinels
 from radiostats.schema import RecordColumn, record_schemas
 from radiostats.settings import ReadOptions
 from radiostats.units import convert, known_units
@@ -78,7 +79,7 @@ def _in_range_sentinels(column: RecordColumn, options: ReadOptions) -> list[floa
 
 
 def check_column(
-    raw: FloatArray, name: str, unit: str, options: ReadOptions
+    raw: FloatArray, name: str, unit: str, series: Labels | None, options: ReadOptions
 ) -> tuple[FloatArray, list[Fault], list[Fault]]:
     """The values in our unit, with NaN for sentinels; the undeclared sentinels; and the bad values."""
     column = options.schema.columns[name]
@@ -93,6 +94,9 @@ def check_column(
     sentinel = bad = np.zeros(len(values), bool)
     if near := [s for s in _in_range_sentinels(column, options) if raw_low - 0.1 <= s <= raw_high + 0.1]:
         sentinel = _among(raw, np.array(near, float))
+    if options.plausible_sentinels and not options.calibration:
+        disguised = disguised_sentinels(values, (low, high), unit, series, column)
+        sentinel = sentinel if disguised is None else sentinel | disguised
     # A batch whose extremes are within the limits has no row for pandera to find.
     if low < column.limits[0] or high > column.limits[1]:
         outside = _outside_limits(values, options.kind, name)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from radiostats.arrays import BoolArray, IntArray, group_starts
-from radiostats.clock import DAY, EARLIEST, LATEST, to_datetime, to_text, zone
+from radiostats.clock import DAY, EARLIEST, HOUR, LATEST, to_datetime, to_text, zone
 from radiostats.readers.batch import Batch
 
 
@@ -26,6 +26,17 @@ def _steady_offset(wall: IntArray, name: str) -> int | None:
     offsets = {to_datetime(ms, name).utcoffset() for ms in days[:400]}
     offset = offsets.pop()
     return None if offsets or len(days) > 400 or offset is None else round(offset.total_seconds() * 1000)
+
+
+def _autumn_change(wall: IntArray) -> int | None:
+    """The time to which the clock goes back by an hour on a Sunday night in autumn, north or south."""
+    back = np.flatnonzero(wall[1:] < wall[:-1])
+    for row in back.tolist() if len(back) <= len(wall) // 50 else ():
+        after = to_datetime(int(wall[row + 1]), "UTC")
+        sunday_night = after.isoweekday() == 7 and 1 <= after.hour <= 3 and after.month in (4, 10, 11)
+        if sunday_night and HOUR // 2 <= wall[row] - wall[row + 1] < HOUR - wall[row + 1] % HOUR:
+            return int(wall[row + 1])
+    return None
 
 
 @dataclass
@@ -56,6 +67,12 @@ class WallClock:
         return skipped
 
     def to_utc(self, batch: Batch) -> Batch:
+        if batch.zoned is False and "/" not in self.name and (change := _autumn_change(batch.time)):
+            self.warnings.append(
+                f"its clock goes back by an hour to {to_text(change)[:16]}, as daylight saving ends, but is "
+                f"read as {self.name}. If it is local time, name the zone, such as timezone = "
+                f'"Europe/Warsaw".'
+            )
         if batch.zoned is True or not len(batch) or zone(self.name) is zone("UTC"):
             return batch
         later, earlier = batch.time[1:], batch.time[:-1]
@@ -77,6 +94,10 @@ class WallClock:
         back = np.flatnonzero(
             steps < 0 if (steps < 0).any() or self.rows_share_stamps else (steps == 0) & (np.diff(line) != 0)
         )
+        if len(back) == 3 and np.abs(np.diff(line))[back].argmax() == 1:
+            # Two overlapping downloads in one file, each with both passes.
+            passes = np.searchsorted(back, np.arange(len(wall)))
+            return np.isin(passes, (1, 3))
         if len(back) != 1:
             which = "second" if opens_file and not len(back) else "first"
             self.warnings.append(

@@ -1,5 +1,6 @@
 """Which kind of record a raw file holds."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -93,6 +94,15 @@ def _looks_so(finding: Finding) -> bool:
     )
 
 
+def _is_tip_log(path: Path, opening: str) -> bool:
+    """Whether the file has stamps and nothing else."""
+    rows = opening.splitlines()[1:-1]
+    if len(rows) < 3 or not all(re.fullmatch(r'[\d\s/.:+"TZAPM-]*', row) for row in rows):
+        return False
+    view = look(path, ReadOptions(PENDING_ID, "gauges", records="tips", tip_mm=1))
+    return any(table.records and "rain" not in table.layout.columns for table in view.tables)
+
+
 def identify(path: Path) -> Finding:
     opening, kinds = _opening(path), [kind for kind in record_schemas() if kind != "noise"]
     # A table of links has frequencies and levels too.
@@ -120,6 +130,9 @@ def identify(path: Path) -> Finding:
                 "Choose [[gauges]], [[links]], [[noise]] or [[soundings]], and name its columns."
             )
             return Finding(path, finding.kind, FileView(error=cause))
+    if _is_tip_log(path, opening):
+        cause = 'it has stamps alone. If each is a tip of a gauge, set records = "tips" and tip_mm.'
+        return Finding(path, "gauges", FileView(error=cause))
     # Where a reader got as far as the rows, the file is a log of some kind.
     cause = tried["links"].view.error or ""
     is_log = "rows fail" in cause or "time_format =" in cause
