@@ -24,6 +24,13 @@ class Labels:
     def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Labels":
         return Labels(self.codes[rows], self.names)
 
+    def compact(self) -> "Labels":
+        """Without the names that no row has."""
+        present = np.bincount(self.codes) > 0
+        return Labels(
+            (np.cumsum(present) - 1)[self.codes], [self.names[at] for at in np.flatnonzero(present).tolist()]
+        )
+
     @staticmethod
     def join(parts: Sequence["Labels"]) -> "Labels":
         """The parts end to end, coded by their sorted names."""

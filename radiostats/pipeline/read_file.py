@@ -123,11 +123,7 @@ def _part(store: Store, member: str, screen: Screen, rejects: _Rejects, sets: di
     pieces, step, names = [], None, set[str]()
     for batch in _gathered(screen.records()):
         step = step or _step(batch)
-        names |= (
-            {batch.series.names[code] for code in np.flatnonzero(np.bincount(batch.series.codes))}
-            if batch.series
-            else {""}
-        )
+        names |= set(batch.series.compact().names) if batch.series else {""}
         pieces += _store_batch(store, batch, screen.options)
     layout = screen.layout
     series = dict(sorted(({name: {} for name in names} | layout.series).items()))

@@ -126,7 +126,7 @@ def _compiled() -> Callable[..., int]:
     import numba
     from numba.extending import register_jitable
 
-    register_jitable(_minute)  # type: ignore[no-untyped-call]
+    register_jitable(_minute)
     compile_: Any = numba.njit(nogil=True, error_model="numpy")
     parse = compile_(_parse)
     with suppress(RuntimeError):  # no folder to keep the compiled code in

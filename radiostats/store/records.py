@@ -42,9 +42,8 @@ def _encode(kind: str, time: IntArray, series: Labels | None, values: dict[str, 
         (pa.field("time", pa.timestamp("ms", "UTC"), False), pa.array(time).view(pa.timestamp("ms", "UTC")))
     ]
     if series:
-        present = np.bincount(series.codes) > 0
-        used, codes = np.flatnonzero(present), (np.cumsum(present) - 1)[series.codes]
-        names = pa.DictionaryArray.from_arrays(codes.astype(np.int32), [series.names[code] for code in used])
+        series = series.compact()
+        names = pa.DictionaryArray.from_arrays(series.codes.astype(np.int32), series.names)
         columns.append((pa.field("series", names.type, False), names))
     columns += [_stored(name, column, kind) for name, column in values.items()]
     fields, arrays = zip(*columns, strict=True)
