@@ -20,7 +20,7 @@ from radiostats.pipeline.job import locked, prepare
 
 
 def eventually(find):
-    for _ in range(1500):
+    for _ in range(750):
         if found := find():
             return found
         time.sleep(0.2)
@@ -95,7 +95,7 @@ def test_a_run_on_a_given_server_leaves_its_tasks_and_summary(served, tmp_path):
     (run,) = served.ended_runs(out)
     assert run["state_type"] == "COMPLETED"
     assert served.summary(run).split() == result.stdout.split()
-    eventually(lambda: len(served.of_run("task_runs", run)) == 3)
+    eventually(lambda: len(served.of_run("task_runs", run)) == 4)
     assert {task["name"] for task in served.of_run("task_runs", run)} == {
         "ingest",
         "summarise",
