@@ -81,7 +81,10 @@ def status(
     now = to_ms(datetime.now(UTC))
     every = [series for _, facts in sources for series in facts.series]
     warnings = [item for plan, _ in sources for item in _file_warnings(plan)]
-    warnings += [(series.name, warning) for series in every for warning in series.warnings] + joint_warnings
+    for plan, facts in sources:
+        if plan.parts:  # else an error already says why it has no records
+            warnings += [(series.name, warning) for series in facts.series for warning in series.warnings]
+    warnings += joint_warnings
     for name in sorted(manifest.sources.keys() - {plan.source.id for plan, _ in sources}):
         if manifest.sources[name].parts():
             warnings.append(

@@ -163,7 +163,8 @@ def _outcome(plan: SourcePlan, series: str, summaries: dict[int, Summary], measu
 
 def tabulate(plan: SourcePlan) -> Intervals | None:
     """Write the source's fragments; or, if the summaries assumed wrong intervals, return the right ones."""
-    measured = {series: _measured_interval(plan, summaries) for series, summaries in _summaries(plan)}
+    every = dict(_summaries(plan))
+    measured = {series: _measured_interval(plan, summaries) for series, summaries in every.items()}
     counts = Counter(interval for interval in measured.values() if interval is not None)
     usual = max(sorted(counts), key=counts.__getitem__, default=FALLBACK_INTERVAL)
     right = Intervals(
@@ -172,7 +173,7 @@ def tabulate(plan: SourcePlan) -> Intervals | None:
     if right != plan.intervals:
         return right
     fragments, facts = Fragments(plan.store, plan.folder), []
-    for series, summaries in _summaries(plan):
+    for series, summaries in every.items():
         metadata, name, interval = plan.series[series], plan.name_of(series), right.of(series)
         error = _mostly_impossible(summaries)
         outcome = Outcome(status="dead") if error else _outcome(plan, series, summaries, measured[series])

@@ -67,8 +67,8 @@ class Periods:
 
     def total(self, by_month: AnyArray) -> FloatArray:
         """Sums over each period's months, along the first axis."""
-        # Not a matrix product: a BLAS may add in any order, and take every core to do it.
-        return np.stack([by_month[member].sum(axis=0, dtype=np.float64) for member in self.members])
+        # Not `@`: a BLAS may add in any order, and take every core to do it.
+        return np.asarray(np.einsum("pm,m...->p...", self.members, by_month, dtype=np.float64))
 
     def average_year(self, part: AnyArray, valid: AnyArray) -> FloatArray | None:
         """The share `part / valid` with each calendar month weighted by its length. Needs all twelve."""

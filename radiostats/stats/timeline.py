@@ -69,12 +69,14 @@ class Spans:
 
     def run_starts(self) -> IntArray:
         """Where each run of abutting spans begins."""
-        return np.append(0, np.flatnonzero(self.start[1:] != self.end[:-1]) + 1)[: len(self)]
+        opens = np.ones(len(self), bool)
+        np.not_equal(self.start[1:], self.end[:-1], out=opens[1:])
+        return opens.nonzero()[0]
 
     def merged(self, starts: IntArray | None = None) -> "Spans":
         """One span for each run."""
         starts = self.run_starts() if starts is None else starts
-        return Spans(self.start[starts], self.end[np.append(starts[1:], len(self))[: len(starts)] - 1])
+        return Spans(self.start[starts], np.concatenate([self.end[starts[1:] - 1], self.end[-1:]]))
 
     def time_before(self, moments: IntArray) -> IntArray:
         """How much of the spans lies before each moment."""

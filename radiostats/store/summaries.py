@@ -15,8 +15,13 @@ def encode(summaries: Mapping[str, Mapping[str, AnyArray]]) -> pa.Buffer:
     for name in dict.fromkeys(name for summary in summaries.values() for name in summary):
         arrays = [summary[name] for summary in summaries.values() if name in summary]
         offsets = np.cumsum([0, *(len(summary.get(name, ())) for summary in summaries.values())])
-        absent = pa.array(np.array([name not in summary for summary in summaries.values()]))
-        columns[name] = pa.LargeListArray.from_arrays(offsets, np.concatenate(arrays), mask=absent)
+        absent = (
+            None
+            if len(arrays) == len(summaries)
+            else pa.array([name not in one for one in summaries.values()])
+        )
+        values = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+        columns[name] = pa.LargeListArray.from_arrays(offsets, values, mask=absent)
     batch, sink = pa.record_batch(columns), pa.BufferOutputStream()
     with pa.ipc.new_file(sink, batch.schema) as writer:
         writer.write_batch(batch)

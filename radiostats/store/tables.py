@@ -57,7 +57,10 @@ def _column(values: list[Any], counts: list[int], type_: pa.DataType) -> pa.Arra
         for value in values
     ]
     whole = np.concatenate(
-        [np.broadcast_to(array, count) for array, count in zip(arrays, counts, strict=True)]
+        [
+            array if np.ndim(array) else np.full(count, array)
+            for array, count in zip(arrays, counts, strict=True)
+        ]
     )
     return pa.array(whole, from_pandas=True).cast(type_)
 
