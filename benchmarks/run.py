@@ -1,4 +1,4 @@
-"""Run the benchmarks: all of them, or those named. The generated files (about 9 GB) are kept for the next
+"""Run the benchmarks: all of them, or those named. The generated files (some 15 GB) are kept for the next
 time.
 """
 
