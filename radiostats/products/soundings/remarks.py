@@ -76,5 +76,5 @@ def headline(
     layer = next((n for n in usual if 2 * resolved[n] >= resolved.max()), int(resolved.argmax()))
     median = float(np.median(gradients["gradient_n_per_km"][gradients["layer"] == layer]))
     name = layer_name(source.layers[layer])
-    figures = {f"N/km ({name} m median)": median, "(its k)": float(k_factor(median))}
+    figures = {f"N/km ({name} m median)": median, f"(k, {name} m)": float(k_factor(median))}
     return {label: value for label, value in figures.items() if not np.isnan(value)}
