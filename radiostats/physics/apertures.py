@@ -11,7 +11,7 @@ from radiostats.errors import RadiostatsError, suggest
 from radiostats.physics.validity import between, positive, warn
 
 Shape = Literal["rectangular", "rhombic", "round"]
-_LIGHT_M_GHZ = 0.299792458
+LIGHT_M_GHZ = 0.299792458
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Beam:
 
 
 def wavelength_m(frequency_ghz: ArrayLike) -> FloatArray:
-    return _LIGHT_M_GHZ / positive("The frequency", frequency_ghz)
+    return LIGHT_M_GHZ / positive("The frequency", frequency_ghz)
 
 
 def free_space_loss(length_km: ArrayLike, frequency_ghz: ArrayLike) -> FloatArray:

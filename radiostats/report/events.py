@@ -34,7 +34,7 @@ def _events(subject: Subject) -> list[tuple[Window, str]]:
 
 
 def _windows(subject: Subject) -> list[Window]:
-    sources = [subject.name, *filter(None, [subject.gauge])]
+    sources = [subject.name, *filter(None, [subject.fact("gauge")])]
     return [replace(window, source=source) for window, _ in _events(subject) for source in sources]
 
 
@@ -54,7 +54,7 @@ def _thinned(excerpt: Excerpt) -> Excerpt:
 
 
 def blocks(subject: Subject) -> Iterator[Figure]:
-    gauge = subject.gauge
+    gauge = subject.fact("gauge")
     for window, label in _events(subject):
         whole = subject.batch.excerpt(window, _windows)
         shown = _thinned(whole)

@@ -60,10 +60,11 @@ def source_page(campaign: str, subject: Subject, remarks: Remarks) -> Page:
         for name, label, form in _METADATA
         if (value := subject.fact(name)) is not None
     ]
-    facts += [("Gauge", subject.gauge)] if subject.gauge else []
+    gauge = subject.fact("gauge")
+    facts += [("Gauge", gauge)] if gauge else []
     facts += [("Headline", remarks.figures)] * bool(remarks.headline)
     # A gauge that was never matched with the link may have no page.
-    linked = subject.rows("attenuation_by_weather").distinct("gauge") if subject.gauge else []
+    linked = subject.rows("attenuation_by_weather").distinct("gauge") if gauge else []
     return Page(
         campaign, subject.name, facts, {"Warnings": remarks.warnings}, list(source_blocks(subject)), linked
     )

@@ -126,13 +126,6 @@ class Subject:
         (value,) = self.rows("sources")[column].tolist()
         return None if value != value else value
 
-    @property
-    def gauge(self) -> str | None:
-        """A link's gauge as the tables name it. The campaign may name a whole network."""
-        if not self.fact("gauge"):
-            return None
-        return str(next(iter(self.rows("attenuation_by_weather")["gauge"]), self.fact("gauge")))
-
     def sample_s(self, level: AnyArray) -> AnyArray:
         """For how long a sample at each level stands. A triggered log is sparse above its trigger."""
         interval_s, idle_s = (

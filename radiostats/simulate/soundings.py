@@ -10,6 +10,7 @@ from astral.sun import elevation, sunrise
 from scipy.integrate import cumulative_trapezoid
 
 from radiostats.arrays import BoolArray, FloatArray
+from radiostats.physics.refractivity import saturation_pressure
 from radiostats.simulate.span import DAY_S, TIMEZONE, Span
 
 SITE = Observer(latitude=52.17, longitude=21.19)
@@ -88,4 +89,4 @@ def _profile(
 
 
 def _saturation_hpa(celsius: FloatArray) -> FloatArray:
-    return 6.109 * np.exp(17.575 * celsius / (241.9 + celsius))
+    return saturation_pressure(celsius, np.nan, "kawecki")  # that formula takes no pressure

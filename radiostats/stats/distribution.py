@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from radiostats.arrays import AnyArray, BoolArray, FloatArray, IntArray, Labels
-from radiostats.stats.periods import HOUR_NAMES, Periods
+from radiostats.stats.periods import TIMES_OF_DAY, Periods
 
 PERCENTAGES = np.array([*(float(f"{m}e{e}") for e in range(-3, 2) for m in (1, 2, 3, 5)), 90, 99])
-_TIMES_OF_DAY = ("all", *HOUR_NAMES)
 _BLOCK = 1 << 16
 _TIE = 1 + 1e-14  # lets a share that is exactly p % pass, whatever the last bit says
 
@@ -147,7 +146,7 @@ def curves(
     rows = rows[all_valid[rows] > 0]
     return Curves(
         Labels(period[rows], names),
-        Labels(time_of_day[rows], _TIMES_OF_DAY),
+        Labels(time_of_day[rows], TIMES_OF_DAY),
         levels,
         np.concatenate([*above, hourly])[rows],
         all_valid[rows],

@@ -15,6 +15,7 @@ from radiostats.clock import DAY, HOUR, MINUTE, to_datetime, to_ms
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 HOUR_NAMES = tuple(f"{hour:02}" for hour in range(24))
+TIMES_OF_DAY = ("all", *HOUR_NAMES)
 AVERAGE_MONTH_MS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) * DAY
 WORST_MONTH_COVERAGE = 0.75
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from radiostats.arrays import AnyArray, FloatArray
 from radiostats.errors import RadiostatsError
+from radiostats.physics.apertures import LIGHT_M_GHZ
 from radiostats.physics.refractivity import EARTH_CURVATURE_N_PER_KM
 
 Ground = Literal["conductor", "land", "sea"]
 Propagator = Literal["narrow", "wide"]
 Transfer = Literal["usual", "corrected"]
 
-LIGHT_M_PER_NS = 0.299792458
 STANDARD_M_PER_M = EARTH_CURVATURE_N_PER_KM * 3 / 4 / 1000  # k = 4/3
 STEEPEST_DEG = 30.0
 _LIMITS = {
@@ -96,7 +96,7 @@ class Path:
 
     @property
     def wavelength_m(self) -> float:
-        return LIGHT_M_PER_NS / self.frequency_ghz
+        return LIGHT_M_GHZ / self.frequency_ghz
 
     @property
     def wavenumber(self) -> float:

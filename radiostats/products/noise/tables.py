@@ -14,12 +14,11 @@ from radiostats.products.noise.blocks import Block
 from radiostats.products.noise.days import DAY_TYPES
 from radiostats.products.noise.scale import RELATIVE, Scale
 from radiostats.stats.envelope import FEWEST_SAMPLES, SIGNIFICANCE, Histogram, fit
-from radiostats.stats.periods import HOUR_NAMES, Periods
+from radiostats.stats.periods import TIMES_OF_DAY, Periods
 
 _DECILES = np.array([100, 500, 900])  # in thousandths, so that ties are exact
 _PAPER = np.array([1, 2, 5, 10, 20, 50, *range(100, 1000, 100), 950, 980, 990, 995, 999])
 _COUNT, _MIN, _MAX, _MEAN, _QUANTILES = range(5)
-_TIMES_OF_DAY = ("all", *HOUR_NAMES)
 
 
 def _exceeded(levels: FloatArray, below: FloatArray, thousandths: IntArray) -> FloatArray:
@@ -99,7 +98,7 @@ class Tables:
         keys: Columns = {"frequency_hz": frequency[index[0]], "day_type": Labels(index[-1], DAY_TYPES)}
         if len(index) > 2:
             keys["period"] = Labels(self._used[index[1]], self.periods.names)
-            keys["time_of_day"] = Labels(index[2], _TIMES_OF_DAY)
+            keys["time_of_day"] = Labels(index[2], TIMES_OF_DAY)
         return keys | {"unit": self.scale.unit}
 
     def _levels(self, frequency: FloatArray, figures: FloatArray) -> Columns:

@@ -8,7 +8,7 @@ import numpy as np
 from radiostats.arrays import IntArray, Labels, expand
 from radiostats.clock import HOUR
 from radiostats.products.base import Columns
-from radiostats.stats.periods import HOUR_NAMES, Periods
+from radiostats.stats.periods import TIMES_OF_DAY, Periods
 
 _COMPOSITES = ("average_year", "worst_month")
 
@@ -45,8 +45,8 @@ class Groups:
         spans: Periods, month: IntArray, clock: IntArray, slot: IntArray, slots: Sequence[str]
     ) -> "Groups":
         """`month` counts from 0, and `slot` is negative for a sounding in none."""
-        times = ["all", *HOUR_NAMES, *slots]
-        parts = [clock // HOUR + 1, np.where(slot < 0, 0, slot + 1 + len(HOUR_NAMES))]
+        times = [*TIMES_OF_DAY, *slots]
+        parts = [clock // HOUR + 1, np.where(slot < 0, 0, slot + len(TIMES_OF_DAY))]
         return Groups(spans, times, *_memberships(spans, month, parts, len(times)))
 
     def labels(self, group: IntArray) -> Columns:
